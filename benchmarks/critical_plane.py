@@ -5,9 +5,9 @@ import tracemalloc
 
 import numpy as np
 
-from weldpeak.fatigue.critical_plane.cycle import Harmonic
-from weldpeak.fatigue.critical_plane.stress import StressCriterion
-from weldpeak.pipeline.multiaxial import judge_all
+from weldpeak.tools.multiaxial.criteria import judge_all
+from weldpeak.tools.multiaxial.critical_plane.cycle import Harmonic
+from weldpeak.tools.multiaxial.critical_plane.stress import StressCriterion
 
 CRITERION = StressCriterion(300, 200, 2000, 8, 12)
 

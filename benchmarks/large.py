@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.panel import stiffened_panel, write_vtu
 from benchmarks.processes import Cost, assess, measure, peer, report
-from weldpeak.joints.rst_writer import write_rst
+from weldpeak.tools.joints.rst_writer import write_rst
 
 METHODS = "psm", "integral"
 

@@ -7,8 +7,8 @@ import numpy as np
 from sample_models.tools.cruciform import Joint, section
 from sample_models.tools.grids import extrude, split_bricks, with_midsides
 from weldpeak.arrays import Floats
-from weldpeak.joints.rst_writer import Block, Solved
 from weldpeak.model.shapes import Shape
+from weldpeak.tools.joints.rst_writer import Block, Solved
 
 SIZE = 4.0
 

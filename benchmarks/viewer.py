@@ -10,8 +10,8 @@ from pathlib import Path
 
 from benchmarks.panel import stiffened_panel
 from weldpeak import Settings
-from weldpeak.joints.rst_writer import write_rst
 from weldpeak.pipeline import Assessor
+from weldpeak.tools.joints.rst_writer import write_rst
 from weldpeak_ui.application import new_window, settle
 
 ROUNDS = 5

@@ -7,12 +7,12 @@ import numpy as np
 
 from sample_models.tools import cruciform
 from weldpeak.arrays import Floats
-from weldpeak.joints.apdl import apdl_deck
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.layouts import layout_of
-from weldpeak.joints.rst_writer import write_rst
-from weldpeak.joints.solid import Solid
-from weldpeak.joints.solver import solve_solid
+from weldpeak.tools.joints.apdl import apdl_deck
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.layouts import layout_of
+from weldpeak.tools.joints.rst_writer import write_rst
+from weldpeak.tools.joints.solid import Solid
+from weldpeak.tools.joints.solver import solve_solid
 
 CRUCIFORM = Solid(Joint("cruciform", plate=13, attachment=10, leg=8, full_penetration=True), 1.0)
 TUBE = Solid.of(Joint("tube", plate=8, attachment=12, leg=8, radius=28, load="torsion"))

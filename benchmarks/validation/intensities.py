@@ -15,15 +15,15 @@ import numpy as np
 import weldpeak
 from benchmarks.validation.sources import joint_of, published, solved
 from weldpeak.arrays import Floats, norm
-from weldpeak.joints import calibration
-from weldpeak.joints.calculix import calculix_deck
-from weldpeak.joints.closed_form import closed_form_k1
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.reference import reference_intensities, reference_values
-from weldpeak.joints.solid import Solid
-from weldpeak.methods.cracks import shape_factor
-from weldpeak.methods.profile import Profile
+from weldpeak.methods.psm.profile import Profile
 from weldpeak.settings.profile_file import write_profile
+from weldpeak.tools.cracks import shape_factor
+from weldpeak.tools.joints import calibration
+from weldpeak.tools.joints.calculix import calculix_deck
+from weldpeak.tools.joints.closed_form import closed_form_k1
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.reference import reference_intensities, reference_values
+from weldpeak.tools.joints.solid import Solid
 
 # None of these is among the calibration joints.
 OTHER_JOINTS = (

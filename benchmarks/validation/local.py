@@ -11,9 +11,9 @@ from benchmarks.validation.sources import Row, published, solved
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import LASER_OPENING, LASER_SHEAR
 from weldpeak.fatigue.hfmi import groove_curve
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.local import local_stress
 from weldpeak.methods.section.outline import Rounding
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.local import local_stress
 
 GRID_JOINT = Joint("cruciform", 10, 10, 7.5, full_penetration=True, stress=1)
 # Eibl's joints, with the energy in MJ/m3 from Davi's thesis as an independent solve reproduces it, for E = 210 GPa.

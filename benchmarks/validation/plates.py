@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import weldpeak
 from benchmarks.validation.sources import solved
-from weldpeak.joints.joint import Joint
+from weldpeak.tools.joints.joint import Joint
 
 PLATE, STRESS = 10, 100
 

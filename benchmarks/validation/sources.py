@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import weldpeak
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.rst_writer import write_rst
-from weldpeak.joints.solid import Solid
-from weldpeak.joints.solver import solve_solid
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.rst_writer import write_rst
+from weldpeak.tools.joints.solid import Solid
+from weldpeak.tools.joints.solver import solve_solid
 
 Row = dict[str, Any]
 

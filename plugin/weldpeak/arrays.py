@@ -37,6 +37,11 @@ def perpendicular(vectors: Floats, axes: Floats) -> Floats:
     return vectors - dot(vectors, axes)[..., None] * axes
 
 
+def direction(angles: Floats | float) -> Floats:
+    """(..., 2): unit vectors in a plane, at angles in radians from its first axis."""
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+
 def ranks(counts: Ints) -> Ints:
     """0..count-1 for each count, joined: [2, 3] gives [0, 1, 0, 1, 2]."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

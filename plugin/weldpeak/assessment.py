@@ -11,10 +11,10 @@ from weldpeak.columns import PointTable
 from weldpeak.fatigue.loading import Loading
 from weldpeak.methods.exclusions import Exclusion
 from weldpeak.model.model import Model
-from weldpeak.notches.lines import Notches
 from weldpeak.notices import Code, Notice
 from weldpeak.points import Point, sharp_stress
 from weldpeak.settings import Settings
+from weldpeak.welds.lines import Welds
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Assessment:
     settings: Settings = field(repr=False)
     model: Model = field(repr=False)
     sets: tuple[int, ...] = field(repr=False)  # that the load is made of; those of other files are numbered on
-    notches: Notches = field(repr=False)
+    welds: Welds = field(repr=False)
     table: PointTable = field(repr=False)
     loading: Loading = field(repr=False)
     range_weights: dict[int, float] = field(repr=False)  # by set: the critical point's largest cycle, before `scale`

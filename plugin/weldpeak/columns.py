@@ -11,11 +11,11 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.fatigue.curves import Curve
+from weldpeak.mechanics.williams import CRACK_UP_TO_DEG, ROOT_MM_PER_ROOT_M
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.hot_spot import RULE_NAMES
-from weldpeak.methods.psm_constants import Basis
+from weldpeak.methods.plate.read_out import RULE_NAMES
+from weldpeak.methods.psm.constants import Basis
 from weldpeak.methods.section.picture import Picture
-from weldpeak.methods.williams import CRACK_UP_TO_DEG, ROOT_MM_PER_ROOT_M
 from weldpeak.points import (
     CurveLife,
     IntegralValues,

@@ -7,7 +7,7 @@ import numpy as np
 from sample_models.tools.grids import extrude
 from sample_models.tools.solver import solve, surface_load
 from weldpeak.arrays import Floats, Ints
-from weldpeak.joints.rst_writer import Block, Solved
+from weldpeak.tools.joints.rst_writer import Block, Solved
 
 _TAN_HALF_FLANK = np.tan(np.pi / 8)
 

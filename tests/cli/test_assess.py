@@ -12,8 +12,8 @@ import pytest
 
 from tests.support import meshes, models
 from weldpeak.cli import progress
-from weldpeak.joints.rst_writer import Block
 from weldpeak.output import exports
+from weldpeak.tools.joints.rst_writer import Block
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.validation.sources import published
-from weldpeak.methods import cracks
-from weldpeak.methods.psm import Coefficients
-from weldpeak.methods.psm_constants import Family
+from weldpeak.methods.psm.constants import Family
+from weldpeak.methods.psm.formulas import Coefficients
+from weldpeak.tools import cracks
 
 RIG = "--width 25 --thickness 15 --outer-span 90 --inner-span 50"
 

@@ -8,12 +8,12 @@ import pandas
 import pytest
 from scipy.spatial.transform import Rotation
 
-from weldpeak.fatigue.critical_plane.cycle import Harmonic, Sampled, path_amplitude
-from weldpeak.fatigue.critical_plane.planes import Axes, off_angle
-from weldpeak.fatigue.critical_plane.spectral import SpectralCriterion
-from weldpeak.fatigue.critical_plane.strain import StrainCriterion, StrainLife
-from weldpeak.fatigue.critical_plane.stress import StressCriterion
 from weldpeak.model.tensors import as_matrices
+from weldpeak.tools.multiaxial.critical_plane.cycle import Harmonic, Sampled, path_amplitude
+from weldpeak.tools.multiaxial.critical_plane.planes import Axes, off_angle
+from weldpeak.tools.multiaxial.critical_plane.spectral import SpectralCriterion
+from weldpeak.tools.multiaxial.critical_plane.strain import StrainCriterion, StrainLife
+from weldpeak.tools.multiaxial.critical_plane.stress import StressCriterion
 
 PHASES = np.radians(np.arange(0, 360, 0.25))
 STEEL_1045 = StrainCriterion(

@@ -9,10 +9,10 @@ import weldpeak
 from benchmarks.validation import intensities
 from tests.ansys.fake_mapdl import statements
 from tests.support import models
-from weldpeak.joints.calibration import JOINTS, mean_and_band
-from weldpeak.joints.solid import Solid
 from weldpeak.readers.table import read_table
 from weldpeak.settings.profile_file import load_profile
+from weldpeak.tools.joints.calibration import JOINTS, mean_and_band
+from weldpeak.tools.joints.solid import Solid
 
 TEE = "tee", "--plate", 6, "--attachment", 6, "--leg", 6
 

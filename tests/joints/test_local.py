@@ -5,9 +5,9 @@ import pytest
 
 from benchmarks.validation import local
 from benchmarks.validation.sources import published
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.local import local_stress
 from weldpeak.methods.section.outline import KEYHOLE
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.local import local_stress
 
 CRUCIFORM = "joint", "cruciform", "--plate", 10, "--attachment", 10, "--leg", 7.5, "--full-penetration", "--stress", 1
 

@@ -4,8 +4,8 @@ import pytest
 import weldpeak
 from benchmarks.validation import intensities
 from benchmarks.validation.sources import joint_of, published, solved
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.reference import reference_intensities
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.reference import reference_intensities
 
 
 @pytest.mark.parametrize("row", published("toe_k1"), ids=lambda row: row["case"])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from weldpeak.methods.control_volume import Crescent, energy_stresses, sector_quadrature, with_t_stress
+from weldpeak.mechanics.control_volume import Crescent, energy_stresses, sector_quadrature, with_t_stress
 
 
 @pytest.mark.parametrize(("radius", "angle", "area"), [(2, 135, 0.24837), (3, 135, 0.28423), (2, 140, 0.23793)])

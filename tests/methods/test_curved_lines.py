@@ -7,12 +7,12 @@ from netgen import occ
 import weldpeak
 from sample_models.tools.grids import with_midsides
 from tests.support import axisymmetric, meshes, models, notch_fields
-from weldpeak.joints.joint import Joint
-from weldpeak.joints.rst_writer import Block, write_rst
-from weldpeak.joints.solid import Solid
-from weldpeak.joints.solver import solve_solid
 from weldpeak.methods.integral import rings
 from weldpeak.model.shapes import Shape
+from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.rst_writer import Block, write_rst
+from weldpeak.tools.joints.solid import Solid
+from weldpeak.tools.joints.solver import solve_solid
 
 
 def test_a_penny_shaped_crack_in_an_axisymmetric_model(tmp_path):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from weldpeak.fatigue.curves import STEEL
-from weldpeak.methods import psm
-from weldpeak.methods.psm_constants import Basis, Family, constants_for
+from weldpeak.methods.psm import formulas as psm
+from weldpeak.methods.psm.constants import Basis, Family, constants_for
 
 # Joint: peak stress per unit nominal stress at d = 1 mm, and its tests as nominal range and cycles.
 # Tests by Maddox and Gurney, as listed in tables 2.2 to 2.8.

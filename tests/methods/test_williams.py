@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from weldpeak.methods.williams import MODE_II_LIMIT_DEG, eigenvalues, energy_coefficients
+from weldpeak.mechanics.williams import MODE_II_LIMIT_DEG, eigenvalues, energy_coefficients
 
 # Sacchet (Padova thesis), table 1.2, Poisson's ratio 0.3. It truncates to three decimals, and misprints
 # the second eigenvalue at 120 degrees, which is taken from table 1.1.

@@ -6,7 +6,7 @@ import pytest
 import pyvista
 
 from tests.support import meshes, models
-from weldpeak.output import formats
+from weldpeak import formats
 from weldpeak.output.csv import write_csv
 from weldpeak.output.json import as_json
 

@@ -11,9 +11,9 @@ from scipy.spatial.transform import Rotation
 import weldpeak
 from sample_models.tools.grids import with_midsides
 from tests.support import meshes, models
-from weldpeak.joints.rst_writer import Block
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import as_components, as_matrices
+from weldpeak.tools.joints.rst_writer import Block
 
 STRESS = np.array([10.0, 20, 30, 4, 5, 6])
 

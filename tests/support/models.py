@@ -7,8 +7,8 @@ import pyvista
 
 import weldpeak
 from tests.support import meshes
-from weldpeak.joints.rst_writer import Block, Solved, write_rst
 from weldpeak.model.shapes import Shape
+from weldpeak.tools.joints.rst_writer import Block, Solved, write_rst
 
 CORNERS = {182: 4, 183: 4, 42: 4, 185: 8, 45: 8, 186: 8, 226: 8, 187: 4, 92: 4, 285: 4}
 SHAPES = {185: Shape.BRICK, 45: Shape.BRICK, 186: Shape.BRICK, 226: Shape.BRICK}

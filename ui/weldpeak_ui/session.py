@@ -192,14 +192,14 @@ class Session(QObject):
 
 def _prepared(assessment: Assessment, before: Shown | None, wants_field: bool, progress: Progress) -> Shown:
     """All that the 3D view needs, reusing what has not changed."""
-    if before and before.assessment.notches is assessment.notches:
+    if before and before.assessment.welds is assessment.welds:
         outline, field = (
             before.outline,
             before.field if before.assessment.range_weights == assessment.range_weights else None,
         )
     else:
         progress("Preparing the view")
-        outline, field = outline_of(assessment.model.mesh, assessment.notches), None
+        outline, field = outline_of(assessment.model.mesh, assessment.welds), None
     if wants_field and field is None:
         progress("Reading the stress field")
         field = von_mises_range(assessment, outline.corner_nodes.ravel()).reshape(-1, 2).mean(axis=1)

@@ -98,9 +98,9 @@ def _summary(result: Path, reader: str) -> str:
 
 def _comparison(result: Path) -> str:
     model = read(result, reader="dpf")
-    if not model.witness or not model.sets:
+    if not model.second_reading or not model.sets:
         return "not possible"
-    mesh, other = model.mesh, model.witness.mesh
+    mesh, other = model.mesh, model.second_reading.mesh
     if not np.array_equal(np.sort(mesh.element_numbers), np.sort(other.element_numbers)):
         return "PROBLEM: the readers find different elements."
     if set(mesh.types) != set(other.types):

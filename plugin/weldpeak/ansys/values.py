@@ -20,7 +20,7 @@ _LEAST_RATIO = 3  # a/d that serves SOLID187 in every mode, and bricks in mode I
 
 def write_values(assessment: Assessment, folder: Path) -> None:
     entries = [("set", str(shown_set(assessment))), *_stamps(assessment, folder), *_words(assessment)]
-    table, stations = assessment.table, assessment.notches.stations
+    table, stations = assessment.table, assessment.welds.stations
     reference = np.fmin.reduce(np.hstack([table.thickness_mm / 2, table.leg_mm, table.root_length_mm]), initial=np.inf)
     if 0 < reference < np.inf:
         entries.append(("size_mm", f"{reference / _LEAST_RATIO:.3g}"))

@@ -10,12 +10,6 @@ import click
 from rich.console import Console
 
 from weldpeak import files
-from weldpeak.batch.inputs import find_results
-from weldpeak.batch.journal import Journal
-from weldpeak.batch.rows import COLUMNS, Row, ranked
-from weldpeak.batch.running import run_all
-from weldpeak.batch.table import print_rows
-from weldpeak.batch.task import Outcome, Task
 from weldpeak.cli import BAD_INPUT, LIFE_NOT_MET
 from weldpeak.cli.options import settings_from, with_settings_flags
 from weldpeak.cli.parameters import file, file_argument, json_target, switch, text
@@ -25,6 +19,12 @@ from weldpeak.output.csv import write_records
 from weldpeak.output.exports import check_exports
 from weldpeak.settings import Settings
 from weldpeak.settings.file import as_options
+from weldpeak.tools.batch.inputs import find_results
+from weldpeak.tools.batch.journal import Journal
+from weldpeak.tools.batch.rows import COLUMNS, Row, ranked
+from weldpeak.tools.batch.running import run_all
+from weldpeak.tools.batch.table import print_rows
+from weldpeak.tools.batch.task import Outcome, Task
 
 
 @click.command()

@@ -28,7 +28,7 @@ def calibrate(folder: Path, decks: str | None, element: str, solve: bool, save: 
 
     FOLDER holds the decks of the standard joints, and their results.
     """
-    from weldpeak.joints import calibration
+    from weldpeak.tools.joints import calibration
 
     if decks and (solve or save):
         raise SettingsError("--decks only writes the joints. Solve them, then run again with --save.")
@@ -54,7 +54,7 @@ def calibrate(folder: Path, decks: str | None, element: str, solve: bool, save: 
 
 
 def _write_joints(folder: Path, kind: str, element: str) -> None:
-    from weldpeak.joints.calibration import JOINTS
+    from weldpeak.tools.joints.calibration import JOINTS
 
     joints = {name: solid for name, solid in JOINTS.items() if element == "solid187" or solid.joint.kind != "tube"}
     with show_progress() as progress:

@@ -9,9 +9,9 @@ import click
 from weldpeak.cli.parameters import json_switch, number, result_argument, text, units_option
 from weldpeak.cli.printing import show
 from weldpeak.fatigue.hfmi import NominalRule
-from weldpeak.pipeline.groove import assess_groove
 from weldpeak.settings import Settings, values
 from weldpeak.settings.options import YIELD_STRENGTH
+from weldpeak.tools.groove.life import assess_groove
 
 _strength = number("--yield-strength", "Of the base metal.", "MPA", YIELD_STRENGTH, required=True)
 _ratio = number("--load-ratio", "Minimum over maximum of the cycle.", "R", values.number, required=True)

@@ -9,21 +9,20 @@ from typing import TYPE_CHECKING, Any
 import click
 from rich.console import Console
 
-from weldpeak import files
+from weldpeak import files, formats
 from weldpeak.cli.parameters import choice, file, json_switch, number, one_of, switch, text
 from weldpeak.cli.printing import show
 from weldpeak.cli.progress import show_progress
 from weldpeak.errors import OutputError, SettingsError
-from weldpeak.joints.joint import KINDS, Joint
 from weldpeak.methods.section.outline import Rounding
-from weldpeak.output import formats
 from weldpeak.output.console import print_assessment
 from weldpeak.pipeline import Assessor
 from weldpeak.settings import Settings
 from weldpeak.settings.options import GROOVE_DEPTH, GROOVE_RADIUS
+from weldpeak.tools.joints.joint import KINDS, Joint
 
 if TYPE_CHECKING:
-    from weldpeak.joints.solid import Solid
+    from weldpeak.tools.joints.solid import Solid
 
 _STRESSES = {
     "eq_peak_mpa": "eq. peak",
@@ -77,7 +76,7 @@ def joint(
     **description: Any,
 ) -> None:
     """A standard joint: its reference K, its decks or a coarse result."""
-    from weldpeak.joints.solid import Solid
+    from weldpeak.tools.joints.solid import Solid
 
     made = Joint(**description)
     solid = Solid.of(made, size)
@@ -109,14 +108,14 @@ def joint(
 
 
 def writer(kind: str, solid: "Solid", element: str, job: str | None = None) -> Callable[[Path], object]:
-    from weldpeak.joints.apdl import ELEMENTS, apdl_deck
-    from weldpeak.joints.calculix import calculix_deck
-    from weldpeak.joints.rst_writer import write_rst
+    from weldpeak.tools.joints.apdl import ELEMENTS, apdl_deck
+    from weldpeak.tools.joints.calculix import calculix_deck
+    from weldpeak.tools.joints.rst_writer import write_rst
 
     if kind == "step":
         return solid.write_step
     if kind == "result":
-        from weldpeak.joints.solver import solve_solid
+        from weldpeak.tools.joints.solver import solve_solid
 
         return lambda path: write_rst(path, solve_solid(solid))
     deck = apdl_deck(solid, choice("--element", element, ELEMENTS), job) if kind == "ansys" else calculix_deck(solid)
@@ -124,8 +123,8 @@ def writer(kind: str, solid: "Solid", element: str, job: str | None = None) -> C
 
 
 def _print_reference(made: Joint, method: str | None, groove: Rounding | None, as_json: bool) -> None:
-    from weldpeak.joints.local import local_values
-    from weldpeak.joints.reference import reference_values
+    from weldpeak.tools.joints.local import local_values
+    from weldpeak.tools.joints.reference import reference_values
 
     with show_progress() as progress:
         progress("Solving a graded mesh")

@@ -22,16 +22,16 @@ from weldpeak.cli.parameters import (
 )
 from weldpeak.cli.printing import deliver
 from weldpeak.errors import SettingsError
-from weldpeak.fatigue.critical_plane.cycle import SHEAR_AMPLITUDES
-from weldpeak.fatigue.critical_plane.spectral import SpectralCriterion
-from weldpeak.fatigue.critical_plane.strain import StrainCriterion, StrainLife
-from weldpeak.fatigue.critical_plane.stress import StressCriterion
 from weldpeak.output.csv import write_columns
-from weldpeak.pipeline.multiaxial import Criterion, of_surface, of_table
-from weldpeak.pipeline.parent_metal import read_parent_metal
 from weldpeak.readers import SUFFIXES
 from weldpeak.settings import Settings, values
 from weldpeak.settings.loads import harmonic_load, in_other_file
+from weldpeak.tools.multiaxial.criteria import Criterion, of_surface, of_table
+from weldpeak.tools.multiaxial.critical_plane.cycle import SHEAR_AMPLITUDES
+from weldpeak.tools.multiaxial.critical_plane.spectral import SpectralCriterion
+from weldpeak.tools.multiaxial.critical_plane.strain import StrainCriterion, StrainLife
+from weldpeak.tools.multiaxial.critical_plane.stress import StressCriterion
+from weldpeak.tools.multiaxial.parent_metal import read_parent_metal
 
 _slope, _constants = values.between(1, 100, from_low=True), values.several(values.number, 4)
 

@@ -7,7 +7,7 @@ import click
 
 from weldpeak.cli.parameters import READER_HELP, UNITS_HELP, Command
 from weldpeak.errors import SettingsError
-from weldpeak.methods.hot_spot import RULE_NAMES
+from weldpeak.methods.plate.read_out import RULE_NAMES
 from weldpeak.settings import Settings
 from weldpeak.settings.file import load_run
 from weldpeak.settings.options import METHOD_HELP, METHODS

@@ -9,11 +9,11 @@ import click
 from weldpeak.cli.parameters import choice, file_argument, json_switch, number, one_of
 from weldpeak.cli.printing import show
 from weldpeak.errors import SettingsError, TableError
-from weldpeak.joints import closed_form
-from weldpeak.methods import cracks
-from weldpeak.methods.williams import ROOT_MM_PER_ROOT_M
+from weldpeak.mechanics.williams import ROOT_MM_PER_ROOT_M
 from weldpeak.readers.table import read_table
 from weldpeak.settings.values import between
+from weldpeak.tools import cracks
+from weldpeak.tools.joints import closed_form
 
 _crack = number("--crack", "The depth of the crack.", required=True)
 

@@ -77,7 +77,7 @@ def joined(first: Model, others: Sequence[Model]) -> Model:
         contact=next((model.contact for model in models if model.contact), None),
         large_deflection=any(model.large_deflection for model in models),
         headers_unread=any(model.headers_unread for model in models),
-        witness=None,
+        second_reading=None,
     )
 
 

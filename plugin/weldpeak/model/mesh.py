@@ -58,8 +58,8 @@ class Mesh:
         """Every meeting of an element with one of `nodes`: position in `nodes`, element, its corner."""
         found = np.flatnonzero(flags(nodes, len(self.node_numbers))[self.corners])
         elements, corners = np.divmod(found, self.corners.shape[1] or 1)
-        position, meeting = matches(nodes, self.corners[elements, corners])
-        return position, elements[meeting], corners[meeting]
+        position, entry = matches(nodes, self.corners[elements, corners])
+        return position, elements[entry], corners[entry]
 
     def centres(self, elements: Ints) -> Floats:
         corners = self.corners.take(elements, 0)

@@ -90,7 +90,7 @@ class Model:
     cyclic_sectors: int = 1
     files: dict[Path, Stamp] = field(default_factory=dict)  # as they were read; several for a distributed solve
     reader: str = "built-in"
-    witness: "Model | None" = None  # the same file by another reader, in the file's units
+    second_reading: "Model | None" = None  # the same file by another reader, in the file's units
     headers_unread: bool = False  # so that `large_deflection` and `extrapolated` are mere defaults
 
     def in_units(self, units: Units, source: str) -> "Model":

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib import colormaps
 
+from weldpeak import formats
 from weldpeak.arrays import Array, Floats
 from weldpeak.columns import PointTable
-from weldpeak.output import formats
 from weldpeak.output.facts import measure
 from weldpeak.points import Method
 

@@ -1,8 +1,8 @@
 """The lives by every method side by side, as rows of plain text."""
 
+from weldpeak import formats
 from weldpeak.assessment import Assessment, Line
 from weldpeak.notices import listed
-from weldpeak.output import formats
 from weldpeak.output.facts import METHOD_NAMES, Rows
 
 COLUMNS = ("method", "stress, MPa", "life, 97.7 %", "curve, or why there is no life")

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from weldpeak import formats
 from weldpeak.assessment import Assessment, Line
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.psm_constants import Basis
+from weldpeak.methods.psm.constants import Basis
 from weldpeak.notices import Code, Notice, listed
-from weldpeak.output import formats, service
+from weldpeak.output import service
 from weldpeak.points import Method, Point, SectionValues
 from weldpeak.settings.options import BY_CODE
 

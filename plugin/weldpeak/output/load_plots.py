@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from weldpeak import formats
 from weldpeak.arrays import Floats
 from weldpeak.assessment import Assessment, Line
-from weldpeak.output import formats
 from weldpeak.output.colours import ACCENT, CRITICAL, INK
 from weldpeak.output.facts import MODES
 from weldpeak.output.plots import MARK, MOST_MARKERS, legend, plot_nothing, power_of_ten, style, with_gaps

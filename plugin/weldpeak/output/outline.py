@@ -7,8 +7,8 @@ import numpy as np
 from weldpeak.arrays import Floats, Ints, unit
 from weldpeak.assessment import Assessment
 from weldpeak.model.mesh import Mesh
-from weldpeak.notches.lines import Notches
 from weldpeak.points import Point
+from weldpeak.welds.lines import Welds
 
 # Above this many faces each is a few pixels large, and its curvature cannot be seen.
 _MOST_CURVED_FACES = 40_000
@@ -23,8 +23,8 @@ class Outline:
     sharp_edges: Ints
 
 
-def outline_of(mesh: Mesh, notches: Notches) -> Outline:
-    surface = notches.surface
+def outline_of(mesh: Mesh, welds: Welds) -> Outline:
+    surface = welds.surface
     corners, midsides = _plane_faces(mesh) if mesh.is_plane else (surface.corners, surface.midsides)
     # A missing midside node falls on its corner, and the triangles and edges that vanish are dropped.
     middles = corners if len(corners) > _MOST_CURVED_FACES else np.where(midsides >= 0, midsides, corners)
@@ -38,7 +38,7 @@ def outline_of(mesh: Mesh, notches: Notches) -> Outline:
         sharp[:, 1] = np.where(np.isin(sharp[:, 1], middles), sharp[:, 1], sharp[:, 0])
     else:
         once = surface.twins < np.arange(len(halves))
-        sharp, halves = halves[once & notches.is_sharp[:-1]], halves[once]
+        sharp, halves = halves[once & welds.is_sharp[:-1]], halves[once]
 
     nodes = np.union1d(corners, middles)
     corner_nodes = np.column_stack([nodes, nodes])

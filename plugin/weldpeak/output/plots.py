@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from weldpeak import formats
 from weldpeak.arrays import Floats
 from weldpeak.assessment import Assessment, Line
 from weldpeak.columns import PointTable
 from weldpeak.errors import printable
 from weldpeak.fatigue.curves import VALID_CYCLES, Curve
-from weldpeak.output import formats
 from weldpeak.output.colours import ACCENT, CRITICAL, INK, MODE_COLOURS, MUTED, RULE
 from weldpeak.output.facts import MODES, measure
 from weldpeak.points import Method, Point

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 
+from weldpeak import formats
 from weldpeak.arrays import norm
 from weldpeak.assessment import Assessment
-from weldpeak.methods.control_volume import energy_stresses
+from weldpeak.mechanics.control_volume import energy_stresses
 from weldpeak.model.tensors import largest_principal
-from weldpeak.output import formats
 from weldpeak.output.colours import CRITICAL, INK, MUTED
 from weldpeak.output.plots import FONT_SIZE, style
 from weldpeak.points import Point

@@ -2,9 +2,9 @@
 
 import math
 
+from weldpeak import formats
 from weldpeak.assessment import Assessment, DesignCheck
 from weldpeak.model.units import SECONDS, time_in_words
-from weldpeak.output import formats
 from weldpeak.points import Point
 
 Rows = list[tuple[str, str]]

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from weldpeak.assessment import Assessment
-from weldpeak.methods.profile import Profile
+from weldpeak.methods.psm.profile import Profile
 from weldpeak.model.model import OWN_SOLVER, Model
 from weldpeak.notices import Notice
 from weldpeak.pipeline.assembly import assemble
@@ -83,7 +83,7 @@ class Assessor:
         assessment = self.assess(settings, progress)
         if not settings.nodes or not assessment.lines or settings.selection:
             return assessment
-        everything = len(assessment.table.node) == len(assessment.notches.stations.nodes)
+        everything = len(assessment.table.node) == len(assessment.welds.stations.nodes)
         narrowed = settings.updated(nodes=None if everything else assessment.table.node)
         return assessment if narrowed == settings else self.assess(narrowed)
 
@@ -96,7 +96,7 @@ def _by_local_methods(
         report("Integrating round the notches")
         key = measures, scope.selected.tobytes(), scope.poisson.tobytes()
         find = partial(find_intensities, survey, measures, evaluation.loading.sets, scope.selected, scope.poisson)
-        psm_holds = np.isin(survey.notches.stations.lines, [index for index in doubts if not doubts[index]])
+        psm_holds = np.isin(survey.welds.stations.lines, [index for index in doubts if not doubts[index]])
         evaluation = with_integral(evaluation, surveyor.remembered("intensities", key, find), psm_holds)
     evaluation = with_sections(evaluation, surveyor.remembered, report)
     if evaluation.loading.is_variable:

@@ -29,7 +29,7 @@ def assemble(evaluation: Evaluation, doubts: dict[int, tuple[Notice, ...]]) -> A
         settings=evaluation.settings,
         model=evaluation.survey.model,
         sets=evaluation.loading.sets,
-        notches=evaluation.survey.notches,
+        welds=evaluation.survey.welds,
         table=table,
         loading=evaluation.loading,
         range_weights=_range_weights(evaluation, None if worst is None else int(table.station[worst])),
@@ -45,14 +45,14 @@ def _range_weights(evaluation: Evaluation, station: int | None) -> dict[int, flo
 
 
 def _line(evaluation: Evaluation, index: int, doubts: tuple[Notice, ...], highest_mpa: float) -> Line:
-    notches = evaluation.survey.notches
-    stations = notches.stations_of(index)
+    welds = evaluation.survey.welds
+    stations = welds.stations_of(index)
     selected = evaluation.scope.selected[stations]
     table = rows(evaluation.table, stations.start + np.flatnonzero(selected))
-    length = notches.lengths[index]
+    length = welds.lengths[index]
     if not selected.all():
-        joined = flags(table.station, stations.stop)[notches.stations.after[table.station]]
-        length = notches.surface.lengths(notches.edges.halves[notches.stations.edges[table.station[joined], 1]]).sum()
+        joined = flags(table.station, stations.stop)[welds.stations.after[table.station]]
+        length = welds.surface.lengths(welds.edges.halves[welds.stations.edges[table.station[joined], 1]]).sum()
     measured = table.thickness_mm[np.isfinite(table.thickness_mm)]
     asked, worst = evaluation.settings.method, table.worst()
     assessed_by = table.method[table.exclusion == Exclusion.NONE] if worst is not None else table.method
@@ -68,8 +68,8 @@ def _line(evaluation: Evaluation, index: int, doubts: tuple[Notice, ...], highes
     )
     return Line(
         id=index + 1,
-        kind="root" if notches.is_root[index] else "toe",
-        closed=bool(notches.closed[index] and selected.all()),
+        kind="root" if welds.is_root[index] else "toe",
+        closed=bool(welds.closed[index] and selected.all()),
         length_mm=float(length),
         opening_angle_deg=float(np.median(table.opening_angle_deg)),
         element_size_mm=float(np.median(table.element_size_mm)),

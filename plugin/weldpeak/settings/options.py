@@ -11,15 +11,15 @@ from weldpeak.errors import SettingsError
 from weldpeak.fatigue.codes import CODES
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL, METALS, Curve
 from weldpeak.fatigue.spectral import SPECTRAL_METHODS
-from weldpeak.methods.hot_spot import RULE_NAMES
+from weldpeak.methods.plate.read_out import RULE_NAMES
 from weldpeak.model.units import NAMED_UNITS
-from weldpeak.notches.symmetry import Plane
 from weldpeak.readers import READERS
 from weldpeak.settings import loads, values
 from weldpeak.settings.loads import EventSettings, Load, LoadSettings, Rename
 from weldpeak.settings.nodes import node_ranges
 from weldpeak.settings.profile_file import BUILT_IN
 from weldpeak.settings.values import UnexpectedError, between, one_of, option, several
+from weldpeak.welds.symmetry import Plane
 
 BY_CODE = ("hot-spot", "structural", "nominal")
 METHODS = ("auto", "psm", "integral", "sed", "notch-stress", *BY_CODE)

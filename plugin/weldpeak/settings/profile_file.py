@@ -8,8 +8,8 @@ from typing import Any
 import tomli_w
 
 from weldpeak.errors import SettingsError
-from weldpeak.methods.profile import Constant, Profile
-from weldpeak.methods.psm_constants import Family
+from weldpeak.methods.psm.constants import Family
+from weldpeak.methods.psm.profile import Constant, Profile
 from weldpeak.settings import values
 from weldpeak.settings.toml import check_version, read_toml
 from weldpeak.settings.values import between, one_of, option

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldpeak.arrays import Array, Floats
-from weldpeak.methods import williams
+from weldpeak.mechanics import williams
 
 OPENING, SLIDING, TEARING, T_STRESS = range(4)
 _GAUSS_POINTS = 24

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, flags, group_mean, positions
-from weldpeak.methods.integral import NotchIntegral
+from weldpeak.methods.integral.evaluation import NotchIntegral
 from weldpeak.methods.integral.work import inverse_jacobian
 from weldpeak.model.elements import Element, at_nodes, element_nodes
 from weldpeak.model.model import Model
@@ -36,9 +36,9 @@ def compare_with_stored(model: Model, integral: NotchIntegral, displacements: Fl
     known = np.isfinite(both).all(axis=(1, 2))
     arcs = integral.domain.slot_arcs[slots[known]]
     (stored, stored_mean), (hooke, hooke_mean) = (_split(one, mesh.is_plane) for one in both[known].swapaxes(0, 1))
-    materials = np.unique(mesh.material_numbers[integral.meetings.elements], return_inverse=True)[1]
-    materials = materials[np.searchsorted(integral.meetings.stations, np.arange(count))]
-    around, _, exist = integral.spine.shifted(np.arange(count)[:, None], _WINDOW)
+    materials = np.unique(mesh.material_numbers[integral.tip_elements.elements], return_inverse=True)[1]
+    materials = materials[np.searchsorted(integral.tip_elements.stations, np.arange(count))]
+    around, _, exist = integral.front.shifted(np.arange(count)[:, None], _WINDOW)
 
     def mean_nearby(values: Floats) -> Floats:
         totals, counts = (np.bincount(arcs, weights, count)[around] * exist for weights in (values, None))
@@ -56,15 +56,15 @@ def compare_with_stored(model: Model, integral: NotchIntegral, displacements: Fl
 
 def _sampled_slots(integral: NotchIntegral) -> Ints:
     """Corner nodes in the outer part of the rings, spread evenly along the lines."""
-    mesh, spine, domain = integral.mesh, integral.spine, integral.domain
+    mesh, front, domain = integral.mesh, integral.front, integral.domain
     nodes, arcs = domain.slot_nodes, domain.slot_arcs
-    radii = spine.locate(arcs, mesh.coordinates.take(nodes, 0)).radius
+    radii = front.locate(arcs, mesh.coordinates.take(nodes, 0)).radius
     shares = radii / integral.rings.radii[arcs]
     usable = (shares > _OUTER_PART) & (shares < 1) & integral.wanted[arcs]
     usable &= flags(mesh.corners[domain.elements], domain.node_count)[nodes]
     # On the surface nothing cancels the false shear of a linear element, which its solver has removed.
     linear = mesh.corners[domain.elements[~mesh.is_quadratic(domain.elements)]]
-    usable &= ~(flags(linear, domain.node_count)[nodes] & np.isin(nodes, integral.notches.surface.corners))
+    usable &= ~(flags(linear, domain.node_count)[nodes] & np.isin(nodes, integral.welds.surface.corners))
     slots = np.flatnonzero(usable)
     slots = slots[np.argsort(arcs[slots], kind="stable")]
     return np.sort(slots[:: len(slots) // (_NODES_PER_ARC * len(integral.wanted) + _SPARE_NODES) + 1])
@@ -75,7 +75,7 @@ def _averaged_stresses(
 ) -> Floats:
     """(slots, 2, 6): as stored, and by Hooke's law for a shear modulus of 1."""
     mesh, domain = model.mesh, integral.domain
-    keys = integral.spine.lines[domain.element_arcs, None] * domain.node_count + mesh.corners[domain.elements]
+    keys = integral.front.lines[domain.element_arcs, None] * domain.node_count + mesh.corners[domain.elements]
     entries, corners = np.nonzero(flags(domain.slot_nodes[slots], domain.node_count)[mesh.corners[domain.elements]])
     sampled = positions(domain.slot_keys[slots], keys[entries, corners]) >= 0
     entries, corners = entries[sampled], corners[sampled]

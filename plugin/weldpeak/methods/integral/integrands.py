@@ -14,18 +14,20 @@ import numpy as np
 
 from weldpeak.arrays import Array, Floats
 from weldpeak.methods.integral.fields import Duals, Field, field
+from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.polar import Polar
-from weldpeak.methods.integral.spine import Spine
 
 _UNIFORM = 3e-3  # a smaller change of the dual along an arc is rounding
 
 
-def duals_at(spine: Spine, duals: Duals, poisson: Floats, polar: Polar) -> Iterator[tuple[int, Field, Field | None]]:
+def duals_at(
+    front: NotchFront, duals: Duals, poisson: Floats, polar: Polar
+) -> Iterator[tuple[int, Field, Field | None]]:
     """Each mode that applies, its dual, and how that changes along the line if it does."""
     arcs, dtype = polar.arcs, polar.radius.dtype
-    ends, angles = np.stack([arcs, spine.ends[arcs]]), spine.bisector_angles[arcs].T
+    ends, angles = np.stack([arcs, front.ends[arcs]]), front.bisector_angles[arcs].T
     uniform = max(np.abs(np.subtract(*pair)).max() for pair in (angles, 5 * duals.exponents[ends, 0])) < _UNIFORM
-    lengths = np.maximum(spine.lengths[arcs], 1e-12).astype(dtype)
+    lengths = np.maximum(front.lengths[arcs], 1e-12).astype(dtype)
     for mode, amplitudes in enumerate(duals.amplitudes.T):
         if not amplitudes[ends].any():
             continue

@@ -6,14 +6,19 @@ That changes nothing in theory. In practice it removes the terms that no ordinar
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, group_mean, norm, perpendicular, unit
-from weldpeak.methods.integral.spine import Spine
+from weldpeak.methods.integral.front import NotchFront
 from weldpeak.model.mesh import Mesh
-from weldpeak.notches.lines import Stations
-from weldpeak.notches.tips import Meetings
+from weldpeak.welds.lines import Stations
+from weldpeak.welds.tips import TipElements
 
 
 def line_motion(
-    mesh: Mesh, stations: Stations, meetings: Meetings, displacements: Floats, poisson: Floats, axisymmetric: bool
+    mesh: Mesh,
+    stations: Stations,
+    tip_elements: TipElements,
+    displacements: Floats,
+    poisson: Floats,
+    axisymmetric: bool,
 ) -> tuple[Floats, Floats]:
     """Displacement (stations, 3) and its gradient (stations, 3, 3): rigid, plus a stretch along the line."""
     own = np.arange(len(stations.nodes))
@@ -26,8 +31,8 @@ def line_motion(
     turns = np.cross(axes, rates)
 
     # The line cannot show its own roll, but the elements at it do.
-    meeting, corner = np.nonzero(mesh.corners[meetings.elements] >= 0)
-    at, nodes = meetings.stations[meeting], mesh.corners[meetings.elements[meeting], corner]
+    entry, corner = np.nonzero(mesh.corners[tip_elements.elements] >= 0)
+    at, nodes = tip_elements.stations[entry], mesh.corners[tip_elements.elements[entry], corner]
     offsets = mesh.coordinates[nodes] - stations.points[at]
     arms = perpendicular(offsets, axes[at])
     rolled = dot(np.cross(arms, displacements[nodes] - moved[at] - np.cross(turns[at], offsets)), axes[at])
@@ -40,13 +45,13 @@ def line_motion(
 
 
 def carried_along(
-    spine: Spine, stations: Stations, motion: tuple[Floats, Floats], arcs: Ints, points: Floats, along: Floats
+    front: NotchFront, stations: Stations, motion: tuple[Floats, Floats], arcs: Ints, points: Floats, along: Floats
 ) -> Floats:
     """(points, 3): that motion at points beside the arcs, blended between the two ends of each."""
     moved, gradients = motion
-    share = np.clip(0.5 + along / np.maximum(spine.lengths[arcs], 1e-30), 0, 1)[:, None]
+    share = np.clip(0.5 + along / np.maximum(front.lengths[arcs], 1e-30), 0, 1)[:, None]
     first, second = (
         moved.take(end, 0) + np.einsum("nij,nj->ni", gradients.take(end, 0), points - stations.points.take(end, 0))
-        for end in (arcs, spine.ends[arcs])
+        for end in (arcs, front.ends[arcs])
     )
     return first + share * (second - first)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.methods.integral.front import NotchFront, Place
 from weldpeak.methods.integral.rings import Rings
-from weldpeak.methods.integral.spine import Place, Spine
 
 _MOST_ARCS = 40  # that one element may span, either way
 
@@ -24,12 +24,12 @@ class Polar:
     bending: Floats  # (2, n, arcs): the line's curvature vector over the stretch, radial and angular
 
     @classmethod
-    def of(cls, spine: Spine, arcs: Ints, offsets: Floats, centres: Floats) -> "Polar":
+    def of(cls, front: NotchFront, arcs: Ints, offsets: Floats, centres: Floats) -> "Polar":
         """The angles keep to the side of a crack on which `centres` (arcs, 3) lie."""
         place, middle, bisector = (
-            spine.place(arcs, offsets),
-            spine.locate(arcs, centres),
-            spine.bisector_angles[arcs, 0],
+            front.place(arcs, offsets),
+            front.locate(arcs, centres),
+            front.bisector_angles[arcs, 0],
         )
         near = (bisector + _wrapped(np.arctan2(middle.sideways, middle.inward) - bisector)).astype(offsets.dtype)
         radius = np.maximum(place.radius, 1e-12)
@@ -41,7 +41,7 @@ class Polar:
                 [place.sine, np.zeros_like(sine), place.cosine],
             ]
         )
-        bending = np.array([cosine, -sine]) * (spine.curvatures[arcs].astype(sine.dtype) / place.stretch)
+        bending = np.array([cosine, -sine]) * (front.curvatures[arcs].astype(sine.dtype) / place.stretch)
         return cls(arcs, place, radius, near + _wrapped(np.arctan2(sine, cosine) - near), basis, bending)
 
 
@@ -54,12 +54,12 @@ class Windows:
     weights: tuple[Floats, Floats, Floats]  # each (n, steps, arcs): the weight, its slope by radius and by position
 
     @classmethod
-    def over(cls, spine: Spine, rings: Rings, polar: Polar) -> "Windows":
-        lengths = spine.lengths[polar.arcs].astype(polar.radius.dtype)
+    def over(cls, front: NotchFront, rings: Rings, polar: Polar) -> "Windows":
+        lengths = front.lengths[polar.arcs].astype(polar.radius.dtype)
         along = polar.place.along + lengths / 2
         spread = along * np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
         first, last = np.floor(max(spread.min(), -_MOST_ARCS)), np.ceil(min(spread.max(), _MOST_ARCS))
-        stations, distances, exist = spine.shifted(polar.arcs, np.arange(int(first) - 1, int(last) + 2)[:, None])
+        stations, distances, exist = front.shifted(polar.arcs, np.arange(int(first) - 1, int(last) + 2)[:, None])
         weights = rings.weights(stations, polar.radius[:, None], along[:, None] - distances.astype(along.dtype))
         return cls(stations, exist, weights)
 

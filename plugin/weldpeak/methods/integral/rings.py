@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm, perpendicular, unit
-from weldpeak.methods.integral.spine import Place, Spine
-from weldpeak.methods.psm_constants import family_of
-from weldpeak.notches.boxes import pairs_within, possibly_within
-from weldpeak.notches.lines import Notches
-from weldpeak.notches.tips import Tips
+from weldpeak.methods.integral.front import NotchFront, Place
+from weldpeak.model.boxes import pairs_within, possibly_within
+from weldpeak.welds.lines import Welds
+from weldpeak.welds.tips import Tips
 
 CORE = 0.3  # of the radius: within it the weight is 1, and the elements' errors do not count
 _WINDOW_EDGES = 2
 _PAIRS_AT_ONCE = 20_000
-# In element sizes, for each family of elements. A larger ring costs more and gains nothing.
+# In element sizes, for linear and quadratic bricks, then tetrahedra. A larger ring costs more and gains nothing.
 _LEAST_RADIUS, _LARGEST_RADIUS = np.array([1.8, 1.3, 1.8, 1.3]), np.array([7.0, 5.0, 6.0, 3.5])
 _LEAST_GAPS = 10  # in a smaller ring the square end of a gap lowers K by over 5 %
 _CLEARANCE = 0.95
@@ -54,19 +53,19 @@ def _fade(share: Floats) -> tuple[Floats, Floats]:
 
 
 def choose_rings(
-    notches: Notches, spine: Spine, tips: Tips, on_plane: Bools, loaded_nodes: Ints, wanted: Bools
+    welds: Welds, front: NotchFront, tips: Tips, on_plane: Bools, loaded_nodes: Ints, wanted: Bools
 ) -> Rings:
     """A ring holds the notch's two flanks and no other surface, notch or support."""
-    stations, surface = notches.stations, notches.surface
+    stations, surface = welds.stations, welds.surface
     own = np.arange(len(stations.nodes))
-    halves = np.abs(spine.shifted(own[:, None], np.array([-_WINDOW_EDGES, _WINDOW_EDGES]))[1])
-    around = spine.shifted(own[:, None], np.arange(-_WINDOW_EDGES, _WINDOW_EDGES + 1))[0]
-    sizes, families = tips.size_across[around].mean(axis=1), family_of(tips.tetrahedral, tips.quadratic)
+    halves = np.abs(front.shifted(own[:, None], np.array([-_WINDOW_EDGES, _WINDOW_EDGES]))[1])
+    around = front.shifted(own[:, None], np.arange(-_WINDOW_EDGES, _WINDOW_EDGES + 1))[0]
+    sizes, families = tips.size_across[around].mean(axis=1), 2 * tips.tetrahedral + tips.quadratic
     # A plane model is cheap, and its mesh often so graded that the tip's elements say nothing about the ring's.
     largest = norm(np.ptp(surface.points, axis=0)) if surface.is_plane else _LARGEST_RADIUS[families] * sizes
-    largest = np.minimum(largest, 0.6 / spine.curvatures[around].max(axis=1)) / _CLEARANCE
+    largest = np.minimum(largest, 0.6 / front.curvatures[around].max(axis=1)) / _CLEARANCE
     reaches = np.hypot(largest, _WINDOW_FLANK * halves.max(axis=1))
-    search = _Search(notches, spine, halves, np.where(wanted, reaches, -1))
+    search = _Search(welds, front, halves, np.where(wanted, reaches, -1))
     points = np.vstack([stations.points, surface.points[loaded_nodes]])
     clear = np.fmin.reduce(
         [
@@ -76,20 +75,20 @@ def choose_rings(
         ]
     )
     radii = np.maximum(_CLEARANCE * clear, 1e-3 * sizes)
-    gaps = norm(perpendicular(notches.gaps, stations.tangents))
+    gaps = norm(perpendicular(welds.gaps, stations.tangents))
     return Rings(radii, halves, wanted & (radii >= np.maximum(_LEAST_RADIUS[families] * sizes, _LEAST_GAPS * gaps)))
 
 
 @dataclass(frozen=True, eq=False)
 class _Search:
-    notches: Notches
-    spine: Spine
+    welds: Welds
+    front: NotchFront
     halves: Floats
     reaches: Floats
 
     def to_points(self, points: Floats, lines: Ints) -> Floats:
         """The distance to the nearest of these points that is not of the station's own line."""
-        stations = self.notches.stations
+        stations = self.welds.stations
         own, other = pairs_within(stations.points, self.reaches, points)
         own, other = (index[lines[other] != stations.lines[own]] for index in (own, other))
         nearest = np.full(len(self.reaches), np.nan)
@@ -97,7 +96,7 @@ class _Search:
         return nearest
 
     def to_faces(self, on_plane: Bools) -> Floats:
-        stations, surface = self.notches.stations, self.notches.surface
+        stations, surface = self.welds.stations, self.welds.surface
         # Only faces near the stations go into the tree, so that its cost is that of the welds.
         corners = surface.points.take(surface.corners.T, 0)
         near = np.flatnonzero(
@@ -109,11 +108,11 @@ class _Search:
         sizes = norm(corners - centres).max(axis=0, initial=0)
         for first in range(0, len(own), _PAIRS_AT_ONCE):
             at, faces = own[first : first + _PAIRS_AT_ONCE], found[first : first + _PAIRS_AT_ONCE]
-            place = self.spine.locate(at, centres.take(faces, 0))
-            stretch = np.maximum(place.stretch - self.spine.curvatures[at] * sizes[faces], 1e-9)
+            place = self.front.locate(at, centres.take(faces, 0))
+            stretch = np.maximum(place.stretch - self.front.curvatures[at] * sizes[faces], 1e-9)
             kept = np.flatnonzero(self._in_window(at, place, sizes[faces] / stretch))
             # Leaves the section in which each face lies, as far as a curved line has turned away from it.
-            inward, sideways, _ = self.spine.axes.take(at[kept], -1)
+            inward, sideways, _ = self.front.axes.take(at[kept], -1)
             offsets = (place.inward[kept] * inward + place.sideways[kept] * sideways).T
             kept = kept[~self._is_harmless(at[kept], near[faces[kept]], offsets, on_plane)]
             rest = corners.take(faces[kept], 1)
@@ -123,11 +122,11 @@ class _Search:
 
     def _is_harmless(self, own: Ints, faces: Ints, offsets: Floats, on_plane: Bools) -> Bools:
         """Whether each face is a flank of its station, or a plane of symmetry that the integral allows for."""
-        stations, normals = self.notches.stations, self.notches.surface.normals.take(faces, 0)
+        stations, normals = self.welds.stations, self.welds.surface.normals.take(faces, 0)
         x, tangents = stations.bisectors.take(own, 0), stations.tangents.take(own, 0)
         y = np.cross(tangents, x)
         half_sector = np.pi - np.radians(stations.openings[own]) / 2
-        gaps = norm(self.notches.gaps[own])
+        gaps = norm(self.welds.gaps[own])
         slack = gaps + 0.1 * stations.spacings[own]
         harmless = (norm(offsets) <= gaps) | (on_plane[faces] & (np.abs(dot(normals, tangents)) > _ACROSS_THE_LINE))
         for angle, side in (half_sector, 1), (-half_sector, -1):
@@ -139,10 +138,10 @@ class _Search:
         return harmless | stations.mirrored[own] & on_plane[faces] & (np.abs(dot(unit(offsets), y)) < _FLANK_SLOPE)
 
     def _in_window(self, own: Ints, place: Place, margins: Floats | float = 0) -> Bools:
-        along, (behind, ahead) = place.along + self.spine.lengths[own] / 2, _WINDOW_FLANK * self.halves[own].T
-        return self.notches.surface.is_plane | ((along >= -behind - margins) & (along <= ahead + margins))
+        along, (behind, ahead) = place.along + self.front.lengths[own] / 2, _WINDOW_FLANK * self.halves[own].T
+        return self.welds.surface.is_plane | ((along >= -behind - margins) & (along <= ahead + margins))
 
     def _lower(self, nearest: Floats, own: Ints, samples: Floats) -> None:
         """To the least radius among the samples (pairs, n, 3) that lie in each station's window."""
-        place = self.spine.locate(own, samples)
+        place = self.front.locate(own, samples)
         np.fmin.at(nearest, own, np.where(self._in_window(own, place), place.radius, np.inf).min(axis=0))

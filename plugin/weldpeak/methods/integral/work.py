@@ -8,13 +8,13 @@ from weldpeak.arrays import Bools, Floats, Ints, matches
 from weldpeak.methods.integral import integrands
 from weldpeak.methods.integral.domain import Domain
 from weldpeak.methods.integral.fields import Duals
+from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.polar import Polar, Windows
 from weldpeak.methods.integral.rings import CORE, Rings
-from weldpeak.methods.integral.spine import Spine
 from weldpeak.model.elements import Element, at_nodes, element, element_nodes, quadrature
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
-from weldpeak.notches.surface import Surface
+from weldpeak.welds.surface import Surface
 
 _POINTS_AT_ONCE = 30_000  # so that the arrays stay in the cache
 _ORDER_2D, _ORDER_3D = 8, 3
@@ -24,7 +24,7 @@ _REAL = np.float32
 @dataclass(frozen=True, eq=False)
 class Integrator:
     mesh: Mesh
-    spine: Spine
+    front: NotchFront
     rings: Rings
     domain: Domain
     duals: Duals
@@ -59,19 +59,19 @@ class Integrator:
 
     def on_flanks(self, forces: Floats) -> Floats:
         """(loads, stations): the work of the nodal forces on a motion that opens the flanks but spares the tip."""
-        spine, domain, total = self.spine, self.domain, np.zeros((forces.shape[1], len(self.poisson)))
+        front, domain, total = self.front, self.domain, np.zeros((forces.shape[1], len(self.poisson)))
         for slots in chunks(np.argsort(domain.slot_arcs, kind="stable"), 1):
             arcs, points = domain.slot_arcs[slots], self.mesh.coordinates.take(domain.slot_nodes[slots], 0)
-            polar = self._polar(domain.slot_elements[slots], arcs, spine.offsets(arcs, points.T[:, None]))
-            opening = polar.radius**4 * (polar.angle - spine.bisector_angles.mean(axis=1)[arcs])
-            own = spine.local(arcs, forces.take(slots, -1))
-            Windows.over(spine, self.rings, polar).add(
+            polar = self._polar(domain.slot_elements[slots], arcs, front.offsets(arcs, points.T[:, None]))
+            opening = polar.radius**4 * (polar.angle - front.bisector_angles.mean(axis=1)[arcs])
+            own = front.local(arcs, forces.take(slots, -1))
+            Windows.over(front, self.rings, polar).add(
                 [np.einsum("ipe,ile->lpe", opening * polar.basis[1], own)], total
             )
         return total
 
     def _polar(self, entries: Ints, arcs: Ints, offsets: Floats) -> Polar:
-        return Polar.of(self.spine, arcs, offsets, self.domain.centres.take(entries, 0))
+        return Polar.of(self.front, arcs, offsets, self.domain.centres.take(entries, 0))
 
     def _add_elements(
         self, kind: Element, entries: Ints, rule: list[Floats], motions: Floats, work: Floats, forces: Floats
@@ -80,13 +80,13 @@ class Integrator:
         values, derivatives, weights = rule
         arcs = self.domain.element_arcs[entries]
         nodes = element_nodes(self.mesh, kind, self.domain.elements[entries])
-        corners = self.spine.offsets(arcs, at_nodes(self.mesh.coordinates, kind, nodes)).astype(_REAL)
-        radii = self.spine.radii(arcs, np.concatenate([corners, values @ corners], axis=1))
+        corners = self.front.offsets(arcs, at_nodes(self.mesh.coordinates, kind, nodes)).astype(_REAL)
+        radii = self.front.radii(arcs, np.concatenate([corners, values @ corners], axis=1))
         within = np.flatnonzero(radii.min(axis=0) < self.domain.radii[arcs])  # the others have no weight
         if not len(within):
             return
         entries, arcs, corners = entries[within], arcs[within], corners.take(within, -1)
-        slots = self.domain.slots(self.spine.lines[arcs], nodes[within])
+        slots = self.domain.slots(self.front.lines[arcs], nodes[within])
         polar = self._polar(entries, arcs, values @ corners)
         inverse, volumes = inverse_jacobian(derivatives[:, None] @ corners)
         volumes *= weights * (polar.place.stretch if self.axisymmetric else 1)
@@ -95,7 +95,7 @@ class Integrator:
         nodal = at_nodes(motions, kind, slots)
         if not self.axisymmetric:
             nodal[:, 1] -= nodal[:, 1, :, :1].copy()  # single precision must not meet a large translation
-        nodal = self.spine.local(arcs, nodal.astype(_REAL))
+        nodal = self.front.local(arcs, nodal.astype(_REAL))
         gradients = np.einsum("iape,ajklpe->ijklpe", to_polar, derivatives[:, None, None, None] @ nodal)
         gradients = np.einsum("ijklpe,mjpe->imklpe", gradients, polar.basis)
         moved = np.einsum("ijpe,jklpe->iklpe", polar.basis, values @ nodal[:, : 1 + self.axisymmetric])
@@ -107,8 +107,8 @@ class Integrator:
         for axis in range(3):
             stress[axis, axis] += pressure
 
-        windows = Windows.over(self.spine, self.rings, polar)
-        for mode, dual, rate in integrands.duals_at(self.spine, self.duals, self.poisson, polar):
+        windows = Windows.over(self.front, self.rings, polar)
+        for mode, dual, rate in integrands.duals_at(self.front, self.duals, self.poisson, polar):
             terms = integrands.in_volume(dual, rate, polar, stress, moved[:, 0], strains[:, :, 1])
             windows.add([term * volumes for term in terms], work[mode])
 
@@ -117,7 +117,7 @@ class Integrator:
         own = sum(slope.T @ part for part, slope in zip(flux, derivatives, strict=True))
         if self.axisymmetric:
             own -= values.T @ np.einsum("lpe,ipe,ijpe->jlpe", stress[2, 2] * volumes, polar.bending, polar.basis[:2])
-        _scatter(np.einsum("ije,ilpe->jlpe", self.spine.axes.take(arcs, -1).astype(_REAL), own), kind, slots.T, forces)
+        _scatter(np.einsum("ije,ilpe->jlpe", self.front.axes.take(arcs, -1).astype(_REAL), own), kind, slots.T, forces)
 
     def _add_faces(
         self,
@@ -132,7 +132,7 @@ class Integrator:
         values, derivatives, weights = rule
         count, arcs = kind.shape.topology.corner_count, self.domain.element_arcs[entries]
         nodes = np.hstack([surface.corners[faces, :count], surface.midsides[faces, :count]])
-        corners = self.spine.offsets(arcs, at_nodes(surface.points, kind, nodes))
+        corners = self.front.offsets(arcs, at_nodes(surface.points, kind, nodes))
         first, second = derivatives[:, None] @ corners
         areas, offsets = np.cross(first, second, axis=0) * weights, values @ corners
         if surface.is_plane:  # the faces are strips of some height
@@ -142,13 +142,13 @@ class Integrator:
         areas = np.einsum("ijpe,jpe->ipe", polar.basis, areas) * (polar.place.stretch if self.axisymmetric else 1)
         # In the core the exact shape of the flanks must not count: that is what lets a gap pass for a crack.
         areas[:2] *= np.minimum(polar.radius / (CORE * self.rings.radii[arcs]), 1) ** 2
-        slots = self.domain.slots(self.spine.lines[arcs], np.where(nodes >= 0, nodes % self.domain.node_count, -1))
-        nodal = self.spine.local(arcs, at_nodes(motions, kind, slots)[:, 0])
+        slots = self.domain.slots(self.front.lines[arcs], np.where(nodes >= 0, nodes % self.domain.node_count, -1))
+        nodal = self.front.local(arcs, at_nodes(motions, kind, slots)[:, 0])
         moved, windows = (
             np.einsum("ijpe,jlpe->ilpe", polar.basis, values @ nodal),
-            Windows.over(self.spine, self.rings, polar),
+            Windows.over(self.front, self.rings, polar),
         )
-        for mode, dual, _ in integrands.duals_at(self.spine, self.duals, self.poisson, polar):
+        for mode, dual, _ in integrands.duals_at(self.front, self.duals, self.poisson, polar):
             windows.add([integrands.on_surface(dual, areas, moved)], work[mode])
 
 

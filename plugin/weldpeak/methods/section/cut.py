@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, norm, perpendicular, unit
-from weldpeak.methods.section.outline import Edge, Loop, Outline, SectionError, direction
+from weldpeak.arrays import Bools, Floats, Ints, direction, dot, norm, perpendicular, unit
+from weldpeak.methods.section.outline import Edge, Loop, Outline, SectionError
 from weldpeak.model.tensors import as_matrices
-from weldpeak.notches.surface import Surface
+from weldpeak.welds.surface import Surface
 
 # All as shares of the window's radius.
 _SIMPLIFIED_WITHIN, _SHORTEST_EDGE = 1.5e-3, 1e-3

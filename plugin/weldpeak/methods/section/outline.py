@@ -6,7 +6,7 @@ from enum import IntFlag
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, norm, unit
+from weldpeak.arrays import Bools, Floats, Ints, direction, dot, norm, unit
 
 _STRAIGHT = math.cos(math.radians(3))
 _LONGEST_ARC = math.radians(60)
@@ -154,10 +154,6 @@ class Arc:
         first, last = (np.argmax(norm(way) > self.reach) for way in (corners[1:], corners[:0:-1]))
         kept = slice(1 + first, len(corners) - last)
         return Loop(corners[kept], loop.edges[kept])
-
-
-def direction(angles: Floats | float) -> Floats:
-    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
 
 def _straight_count(corners: Floats) -> int:

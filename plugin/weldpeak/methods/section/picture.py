@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints
-from weldpeak.methods.section.outline import Arc, Outline, SectionError, direction
+from weldpeak.arrays import Floats, Ints, direction
+from weldpeak.methods.section.outline import Arc, Outline, SectionError
 
 _RINGS, _RAYS = 14, 41
 _VIEW = 3  # control radii from a sharp tip

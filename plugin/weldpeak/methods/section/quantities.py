@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Floats, norm
-from weldpeak.methods.control_volume import Crescent, energy_stresses, sector_quadrature
-from weldpeak.methods.section.fit import TipFit
-from weldpeak.methods.section.outline import Arc, LimitError, Outline, Rounding, SectionError, direction
+from weldpeak.arrays import Floats, direction, norm
+from weldpeak.mechanics.control_volume import Crescent, energy_stresses, sector_quadrature
+from weldpeak.mechanics.tip_fit import TipFit
+from weldpeak.methods.section.outline import Arc, LimitError, Outline, Rounding, SectionError
 from weldpeak.methods.section.picture import Picture
 from weldpeak.methods.section.solver import Loads, Solution, solve
 from weldpeak.model.tensors import largest_principal

@@ -16,10 +16,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from weldpeak import files
+from weldpeak import files, formats
 from weldpeak.assessment import Assessment
-from weldpeak.methods import psm_constants
-from weldpeak.output import comparison, facts, formats, service
+from weldpeak.methods.psm import constants as psm_constants
+from weldpeak.output import comparison, facts, service
 from weldpeak.output.colours import LINE_SCALES
 from weldpeak.output.load_plots import plot_cycles, plot_damage
 from weldpeak.output.plots import plot_band, plot_line

@@ -36,7 +36,7 @@ OF_THE_RESULT: tuple[Check, ...] = (
 def check_line(evaluation: Evaluation, index: int, checks: tuple[Check, ...]) -> tuple[Notice, ...]:
     if evaluation.settings.for_line(index + 1).skip:
         return ()
-    own = evaluation.survey.notches.stations_of(index)
+    own = evaluation.survey.welds.stations_of(index)
     selected = evaluation.table.station[own][evaluation.scope.selected[own]]
     assessed = selected[evaluation.table.exclusion[selected] == Exclusion.NONE]
     line = CheckedLine(evaluation, index, assessed if len(assessed) else selected)

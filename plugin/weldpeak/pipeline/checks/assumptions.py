@@ -4,8 +4,8 @@ import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.hot_spot import RULE_NAMES
-from weldpeak.methods.psm_constants import Basis
+from weldpeak.methods.plate.read_out import RULE_NAMES
+from weldpeak.methods.psm.constants import Basis
 from weldpeak.model.joined import origin
 from weldpeak.model.units import time_in_words
 from weldpeak.notices import listed
@@ -133,7 +133,7 @@ def _method(evaluation: Evaluation) -> str:
 
 def _material(evaluation: Evaluation) -> str:
     scope, table = evaluation.scope, evaluation.table
-    lines = np.unique(evaluation.survey.notches.stations.lines[scope.active]).tolist()
+    lines = np.unique(evaluation.survey.welds.stations.lines[scope.active]).tolist()
     names = " and ".join(sorted({metal.name for line in lines if (metal := scope.metals[line])}))
     source = "given" if evaluation.settings.material else "inferred from Young's modulus"
 

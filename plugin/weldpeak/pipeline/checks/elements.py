@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from weldpeak.methods.profile import element_name, solver_name
-from weldpeak.methods.psm_constants import KEY_OPTIONS, TABLE_REACH_DEG, Basis
+from weldpeak.methods.psm.constants import KEY_OPTIONS, TABLE_REACH_DEG, Basis
+from weldpeak.methods.psm.profile import element_name, solver_name
 from weldpeak.model.mesh import ElementType
 from weldpeak.notices import Code
 from weldpeak.pipeline.checks.line import CheckedLine, Findings
@@ -65,7 +65,7 @@ def _formulation(kind: ElementType) -> Findings:
 
 def tip_pattern(line: CheckedLine) -> Findings:
     survey = line.evaluation.survey
-    stations, tips = survey.notches.stations, survey.tips
+    stations, tips = survey.welds.stations, survey.tips
     if np.any(line.at(stations.far_nodes) != line.at(stations.nodes)):
         yield (
             Code.ROOT_GAP,

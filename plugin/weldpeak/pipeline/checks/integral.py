@@ -6,8 +6,8 @@ import numpy as np
 
 from weldpeak.columns import PointTable
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.integral import root_error
-from weldpeak.methods.psm import equivalent
+from weldpeak.methods.integral.evaluation import root_error
+from weldpeak.methods.psm.formulas import equivalent
 from weldpeak.notices import Code, Notice
 from weldpeak.pipeline.checks.line import CheckedLine, Findings
 from weldpeak.points import Method

@@ -33,7 +33,7 @@ class CheckedLine:
 
     @property
     def kind(self) -> str:
-        return "root" if self.evaluation.survey.notches.is_root[self.index] else "toe"
+        return "root" if self.evaluation.survey.welds.is_root[self.index] else "toe"
 
     @cached_property
     def worst(self) -> int | None:
@@ -54,5 +54,5 @@ class CheckedLine:
     @cached_property
     def element_types(self) -> list[ElementType]:
         survey = self.evaluation.survey
-        elements = survey.meetings.elements[survey.meetings.of(survey.notches.stations_of(self.index))]
+        elements = survey.tip_elements.elements[survey.tip_elements.of(survey.welds.stations_of(self.index))]
         return [survey.model.mesh.types[index] for index in np.unique(survey.model.mesh.type_indices[elements])]

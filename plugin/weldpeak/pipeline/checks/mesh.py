@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldpeak.methods.psm_constants import Family
+from weldpeak.methods.psm.constants import Family
 from weldpeak.notices import Code
 from weldpeak.pipeline.checks.line import CheckedLine, Findings
 
@@ -44,7 +44,7 @@ def mesh_density(line: CheckedLine) -> Findings:
             f"{length[row] / size:.2g} and must be at least {needed[row]:g}. Mesh this {line.kind} at "
             f"{_finer(largest)}.",
         )
-    if np.any(line.at(sizes.clearance) < _CROWDED * line.at(evaluation.survey.notches.stations.spacings)):
+    if np.any(line.at(sizes.clearance) < _CROWDED * line.at(evaluation.survey.welds.stations.spacings)):
         clearance = line.least(sizes.clearance)
         advice = f"Mesh this {line.kind} at {_finer(clearance / 3)}." if clearance > 1e-6 else "Join the two bodies."
         yield (
@@ -58,7 +58,7 @@ def evenness(line: CheckedLine) -> Findings:
     tips = line.evaluation.survey.tips
     spread = _SIZE_SPREAD[bool(line.at(tips.tetrahedral).any())]
     along, used = (
-        line.at(line.evaluation.survey.notches.stations.spacings),
+        line.at(line.evaluation.survey.welds.stations.spacings),
         float(line.at(line.evaluation.table.element_size_mm).mean()),
     )
     across = float(line.at(tips.size_across).mean())

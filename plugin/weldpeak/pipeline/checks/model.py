@@ -77,7 +77,7 @@ def _outcome(evaluation: Evaluation, table: PointTable, critical: Point | None) 
 
 
 def _unseen_welds(evaluation: Evaluation) -> Iterator[Notice]:
-    model, notches = evaluation.survey.model, evaluation.survey.notches
+    model, welds = evaluation.survey.model, evaluation.survey.welds
 
     def near(nodes: Ints) -> str:
         position = ", ".join(f"{value + 0:.5g}" for value in model.mesh.coordinates[nodes.min()].round(3))
@@ -89,10 +89,10 @@ def _unseen_welds(evaluation: Evaluation) -> Iterator[Notice]:
             "The model has bonded contact. Toes and roots between bodies joined that way cannot be found. "
             f"{_SHARE_TOPOLOGY}",
         )
-    elif notches.body_count > 1:
+    elif welds.body_count > 1:
         yield Notice(
             Code.SEPARATE_BODIES,
-            f"The mesh is in {notches.body_count} separate pieces. Toes and roots between them cannot be "
+            f"The mesh is in {welds.body_count} separate pieces. Toes and roots between them cannot be "
             f"found. {_SHARE_TOPOLOGY}",
         )
     skipped = [
@@ -103,11 +103,11 @@ def _unseen_welds(evaluation: Evaluation) -> Iterator[Notice]:
             Code.ELEMENTS_SKIPPED,
             f"Skipped elements: {', '.join(skipped)}. Welds at them are not assessed; model those joints with solids.",
         )
-    if len(notches.facet_nodes):
+    if len(welds.facet_nodes):
         yield Notice(
             Code.FACETS_SKIPPED,
-            f"{len(notches.facet_nodes):,} edges were taken for facets of holes or blends, as at "
-            f"{near(notches.facet_nodes)}. "
+            f"{len(welds.facet_nodes):,} edges were taken for facets of holes or blends, as at "
+            f"{near(welds.facet_nodes)}. "
             "If they are welds, mesh them finer or give --keep-facets.",
         )
     if len(bad := evaluation.survey.misshapen):
@@ -116,7 +116,7 @@ def _unseen_welds(evaluation: Evaluation) -> Iterator[Notice]:
             f"Elements are flat, inverted or doubled at or next to {listed(model.mesh.element_numbers[bad].tolist())}, "
             f"near {near(model.mesh.corners[bad, 0])}. Angles and stresses there mean nothing. Mend the mesh.",
         )
-    irregular = np.concatenate([notches.pinched_nodes, notches.surface.mismatched_nodes])
+    irregular = np.concatenate([welds.pinched_nodes, welds.surface.mismatched_nodes])
     if len(irregular):
         yield Notice(
             Code.MESH_MISMATCH,

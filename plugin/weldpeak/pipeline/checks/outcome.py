@@ -10,7 +10,7 @@ from weldpeak.pipeline.checks.line import CheckedLine, Findings
 def results(line: CheckedLine) -> Findings:
     table, settings = line.evaluation.table, line.evaluation.settings
     exclusions = line.at(table.exclusion)
-    everywhere = table.exclusion[line.evaluation.survey.notches.stations_of(line.index)]
+    everywhere = table.exclusion[line.evaluation.survey.welds.stations_of(line.index)]
     if np.any(everywhere == Exclusion.NO_STRESS):
         yield (
             Code.NOT_ASSESSED,

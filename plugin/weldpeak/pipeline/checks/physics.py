@@ -85,7 +85,7 @@ def idealisation(line: CheckedLine) -> Findings:
             Code.PLANE_STRESS,
             "The model is in plane stress, and the curves assume plane strain. Set KEYOPT(3) = 2.",
         )
-    if line.at(line.evaluation.survey.notches.stations.mirrored).any():
+    if line.at(line.evaluation.survey.welds.stations.mirrored).any():
         yield (
             Code.CRACK_ON_SYMMETRY_PLANE,
             "A plane of symmetry goes on as a free face here, which is taken as one half of a root or crack. If it "

@@ -21,7 +21,7 @@ _REMEDIES = {
 
 def coverage(line: CheckedLine) -> Findings:
     evaluation = line.evaluation
-    own = evaluation.survey.notches.stations_of(line.index)
+    own = evaluation.survey.welds.stations_of(line.index)
     causes = Counter(map(Exclusion, evaluation.table.exclusion[own][evaluation.scope.selected[own]].tolist()))
     if causes[Exclusion.ROOT]:
         yield (

@@ -25,7 +25,7 @@ _NOTABLE_T = 1.05
 
 def sections(line: CheckedLine) -> Findings:
     evaluation, table = line.evaluation, line.evaluation.table
-    own = evaluation.survey.notches.stations_of(line.index)
+    own = evaluation.survey.welds.stations_of(line.index)
     if causes := Counter(text for station, text in evaluation.failures.items() if own.start <= station < own.stop):
         outcome = "They have no result" if Exclusion.NO_SECTION in table.exclusion[own] else "They are assessed by K"
         yield (
@@ -112,7 +112,7 @@ def groove_curve(strength: float, yield_strength: float, thickness: float) -> Fi
 
 def untreated(evaluation: Evaluation, critical: Point | None) -> Iterator[Notice]:
     if critical and evaluation.treated_lines and critical.line - 1 not in evaluation.treated_lines:
-        kind = "root" if evaluation.survey.notches.is_root[critical.line - 1] else "toe"
+        kind = "root" if evaluation.survey.welds.is_root[critical.line - 1] else "toe"
         yield Notice(
             Code.UNTREATED_GOVERNS,
             f"The untreated {kind} of line {critical.line} governs, so the joint does not reach the life of its "

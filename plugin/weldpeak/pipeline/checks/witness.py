@@ -14,11 +14,11 @@ AGREEMENT = 1e-4  # both read the same single-precision values
 
 def disagreement(model: Model, node_numbers: Ints, result_set: int) -> float | None:
     """The largest difference in stress over the largest stress; None if there is no second reading."""
-    if model.witness is None:
+    if model.second_reading is None:
         return None
     own = model.nodal_stress(node_numbers, result_set)
     try:
-        other = model.witness.in_units(model.known_units(), "").nodal_stress(node_numbers, result_set)
+        other = model.second_reading.in_units(model.known_units(), "").nodal_stress(node_numbers, result_set)
     except CompressedError:
         return None
     except SettingsError:  # it has no such node

@@ -12,7 +12,7 @@ from weldpeak.fatigue.curves import METALS, Curve
 from weldpeak.fatigue.damage import damage
 from weldpeak.fatigue.loading import Envelope, OneChannel
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.hot_spot import ON_EDGE
+from weldpeak.methods.plate.read_out import ON_EDGE
 from weldpeak.pipeline.evaluate.evaluation import Evaluation
 from weldpeak.pipeline.evaluate.lives import columns_on_curves
 from weldpeak.pipeline.evaluate.plates import Remember, read_plates
@@ -72,7 +72,7 @@ def _nominal(evaluation: Evaluation) -> Evaluation:
             "the nominal check needs the stress and the detail's class. Give --nominal-stress and --nominal-class."
         )
     exclusion = np.select([evaluation.scope.left_out, lacking], [Exclusion.LEFT_OUT, Exclusion.NO_NOMINAL])
-    is_toe = ~evaluation.survey.notches.is_root[table.line - 1]
+    is_toe = ~evaluation.survey.welds.is_root[table.line - 1]
     exponent = np.full(len(is_toe), codes.CODES[settings.code].nominal_exponent)
     correction = np.where(is_toe, _for_thickness(evaluation, table.thickness_mm, exponent), 1)
     signed = settings.scale * _unit_load(evaluation)[:, None] * stress

@@ -9,10 +9,11 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.columns import IntegralTable, PointTable, PsmTable
 from weldpeak.fatigue import load_ratio
-from weldpeak.methods import psm, williams
+from weldpeak.mechanics import williams
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.psm import Coefficients
-from weldpeak.methods.psm_constants import Constants
+from weldpeak.methods.psm import formulas as psm
+from weldpeak.methods.psm.constants import Constants
+from weldpeak.methods.psm.formulas import Coefficients
 from weldpeak.pipeline.evaluate.intensities import Intensities
 from weldpeak.pipeline.evaluate.lives import Special, life_columns
 from weldpeak.pipeline.prepare.case import Case
@@ -48,7 +49,7 @@ def tolerance_of(methods: Ints, own: PsmTable) -> Floats:
 
 def evaluate_psm(case: Case, peaks: list[Floats]) -> Evaluation:
     survey, scope, settings = case.survey, case.scope, case.settings
-    stations, tetrahedral = survey.notches.stations, survey.tips.tetrahedral
+    stations, tetrahedral = survey.welds.stations, survey.tips.tetrahedral
     signed = np.array(
         [np.where(m.vanishing[:, :3], 0 * p, p) for p, m in zip(peaks, case.measures.mirrors, strict=True)]
     )

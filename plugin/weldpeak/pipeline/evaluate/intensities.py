@@ -6,12 +6,12 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, flags
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.integral import NotchIntegral
+from weldpeak.methods.integral.evaluation import NotchIntegral
+from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.hooke import compare_with_stored
 from weldpeak.methods.integral.rings import Rings, choose_rings
-from weldpeak.methods.integral.spine import Spine
-from weldpeak.pipeline.prepare.supports import held_off_planes
 from weldpeak.pipeline.prepare.survey import Measures, Survey
+from weldpeak.welds.supports import held_off_planes
 
 _SETS_AT_ONCE = 8  # a transient run has more than fit into memory
 _MOST_MISFIT = 0.15
@@ -43,11 +43,11 @@ class Intensities:
 def find_intensities(
     survey: Survey, measures: Measures, sets: tuple[int, ...], selected: Bools, poisson: Floats
 ) -> Intensities:
-    model, notches, stations = survey.model, survey.notches, survey.notches.stations
+    model, welds, stations = survey.model, survey.welds, survey.welds.stations
     state = _plane_state(survey, sets[-1], poisson)
-    spine = Spine.of(notches, state == "axisymmetric")
-    loaded = held_off_planes(model, notches.surface, measures.on_plane, sets)
-    rings = choose_rings(notches, spine, survey.tips, measures.on_plane, loaded, selected)
+    front = NotchFront.of(welds, state == "axisymmetric")
+    loaded = held_off_planes(model, welds.surface, measures.on_plane, sets)
+    rings = choose_rings(welds, front, survey.tips, measures.on_plane, loaded, selected)
 
     def displacements(number: int) -> Floats:
         return model.results.displacements(number) * model.known_units().length_mm
@@ -69,9 +69,9 @@ def find_intensities(
         effective = poisson / (1 + poisson) if state == "plane stress" else poisson
         integral = NotchIntegral(
             model.mesh,
-            notches,
-            survey.meetings,
-            spine,
+            welds,
+            survey.tip_elements,
+            front,
             rings,
             wanted,
             measures.on_plane,
@@ -94,10 +94,10 @@ def find_intensities(
 
 
 def _plane_state(survey: Survey, result_set: int, poisson: Floats) -> str | None:
-    mesh, meetings = survey.model.mesh, survey.meetings
+    mesh, tip_elements = survey.model.mesh, survey.tip_elements
     if not mesh.is_plane:
         return None
-    if stated := mesh.types[mesh.type_indices[meetings.elements[0]]].plane_state:
+    if stated := mesh.types[mesh.type_indices[tip_elements.elements[0]]].plane_state:
         return stated
     sample = np.arange(0, len(mesh.shapes), len(mesh.shapes) // 1000 + 1)
     stress = np.nan_to_num(survey.model.corner_stress(sample, np.zeros_like(sample), result_set))
@@ -115,5 +115,5 @@ def _mixed(survey: Survey, integral: NotchIntegral) -> Bools:
     arcs = domain.element_arcs
     unlike = (np.abs(modulus / tips.youngs_modulus[arcs] - 1) > _SAME_MATERIAL) | (isotropic == 0)
     unlike |= (np.abs(poisson - tips.poisson[arcs]) > _SAME_MATERIAL) | model.mesh.is_layered(domain.elements)
-    around = integral.spine.shifted(np.arange(len(integral.wanted))[:, None], np.arange(-3, 3))[0]
+    around = integral.front.shifted(np.arange(len(integral.wanted))[:, None], np.arange(-3, 3))[0]
     return np.any(flags(arcs[unlike], len(around))[around], axis=1)

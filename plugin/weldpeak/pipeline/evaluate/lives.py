@@ -9,7 +9,7 @@ from weldpeak.arrays import Bools, Floats
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue import life
 from weldpeak.fatigue.curves import LASER_OPENING, LASER_SHEAR, METALS, STEEL, Curve
-from weldpeak.methods import psm
+from weldpeak.methods.psm import formulas as psm
 from weldpeak.pipeline.prepare.case import Case
 
 Special = Mapping[Curve, Bools]  # curves that take the place of the usual ones, and where

@@ -12,9 +12,9 @@ from weldpeak.columns import SectionTable
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import Curve
 from weldpeak.fatigue.hfmi import NOTCH_STRESS_CURVES
-from weldpeak.methods.control_volume import with_t_stress
+from weldpeak.mechanics.control_volume import with_t_stress
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.integral import root_error
+from weldpeak.methods.integral.evaluation import root_error
 from weldpeak.methods.section.outline import LimitError, SectionError
 from weldpeak.methods.section.picture import Picture
 from weldpeak.pipeline.evaluate.evaluation import INTEGRAL_TOLERANCE, Evaluation, tolerance_of
@@ -32,9 +32,9 @@ _NEVER_LOWER = 1e-9  # the PSM may raise a section's value, but is too uncertain
 
 def with_sections(evaluation: Evaluation, remember: Remember, progress: Callable[[str], object]) -> Evaluation:
     table, scope, scale = evaluation.table, evaluation.scope, evaluation.settings.scale
-    active, notches = scope.active, evaluation.survey.notches
+    active, welds = scope.active, evaluation.survey.welds
     lines = {
-        index: table.station[own][active[own]] for index in scope.lines.tolist() for own in [notches.stations_of(index)]
+        index: table.station[own][active[own]] for index in scope.lines.tolist() for own in [welds.stations_of(index)]
     }
     plans = {index: plan for index, own in lines.items() if len(own) and (plan := treatment_of(evaluation, index, own))}
     if not plans:
@@ -44,7 +44,7 @@ def with_sections(evaluation: Evaluation, remember: Remember, progress: Callable
     modes, c_w, reasons, least_shares = _sharp_notch(evaluation)
     targets = np.column_stack([norm(modes[:, :2]), modes[:, 2]]) / scale
     # At a gap the PSM reads far too high to correct anything.
-    targets[(least_shares == _NEVER_LOWER) & (notches.stations.nodes != notches.stations.far_nodes)] = np.nan
+    targets[(least_shares == _NEVER_LOWER) & (welds.stations.nodes != welds.stations.far_nodes)] = np.nan
     sectioner, results = Sectioner(evaluation, targets, least_shares), _Results(evaluation, modes, c_w)
     for index, plan in plans.items():
         own = lines[index]
@@ -79,7 +79,7 @@ def _sharp_notch(evaluation: Evaluation) -> tuple[Floats, Floats, Ints, Floats]:
         modes, c_w = np.where(by_psm[:, None], (modes, c_w), (integral.mode_mpa, integral.c_w))
         reasons = np.where(by_psm, Exclusion.NONE, integral.exclusion)
         error = root_error(np.fmin(table.leg_mm, table.root_length_mm) / table.element_size_mm)
-        is_root = evaluation.survey.notches.is_root[table.line - 1]
+        is_root = evaluation.survey.welds.is_root[table.line - 1]
         shares = np.where(by_psm, shares, 1 - is_root * np.fmin(error, 0.2))
     return modes / np.sqrt(c_w), c_w, reasons, shares
 

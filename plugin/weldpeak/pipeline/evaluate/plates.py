@@ -8,9 +8,9 @@ import numpy as np
 
 from weldpeak.arrays import Floats, Ints, group_argmin, rows
 from weldpeak.columns import PlateTable
-from weldpeak.methods import hot_spot
 from weldpeak.methods.exclusions import Exclusion
-from weldpeak.methods.hot_spot import PlateStresses, Sites
+from weldpeak.methods.plate import read_out as hot_spot
+from weldpeak.methods.plate.read_out import PlateStresses, Sites
 from weldpeak.pipeline.prepare.case import Case
 
 Remember = Callable[[Hashable, Hashable, Callable[[], PlateStresses]], PlateStresses]
@@ -29,8 +29,8 @@ class Plates:
 
 def read_plates(case: Case, remember: Remember, by_structural: bool) -> Plates:
     """Of two flanks, the one with the higher stress counts; `by_structural` says which stress."""
-    notches, loading, sites = case.survey.notches, case.loading, _sites(case)
-    find = partial(hot_spot.plate_stresses, case.survey.model, notches, sites, loading.sets, case.measures.parities)
+    welds, loading, sites = case.survey.welds, case.loading, _sites(case)
+    find = partial(hot_spot.plate_stresses, case.survey.model, welds, sites, loading.sets, case.measures.parities)
     found = remember("plates", (case.measures, *(column.tobytes() for column in vars(sites).values())), find)
     surface, membrane, bending, read_outs = (
         case.settings.scale * np.moveaxis(own, 1, 0)
@@ -58,13 +58,13 @@ def read_plates(case: Case, remember: Remember, by_structural: bool) -> Plates:
 
 
 def _sites(case: Case) -> Sites:
-    notches, sizes, settings = case.survey.notches, case.measures.sizes, case.settings
-    stations = notches.stations
+    welds, sizes, settings = case.survey.welds, case.measures.sizes, case.settings
+    stations = welds.stations
     thickness = np.column_stack([case.given_or(sizes.flank_thickness[:, 0], "thickness"), sizes.flank_thickness[:, 1]])
-    wanted = np.isfinite(thickness) & (case.scope.active & ~notches.is_root[stations.lines])[:, None]
+    wanted = np.isfinite(thickness) & (case.scope.active & ~welds.is_root[stations.lines])[:, None]
     wanted[:, 1] &= stations.openings < _SQUARE_CORNER
     station, flank = np.nonzero(wanted)
-    names = [settings.for_line(index + 1).hot_spot_rule or settings.hot_spot_rule for index in range(len(notches))]
+    names = [settings.for_line(index + 1).hot_spot_rule or settings.hot_spot_rule for index in range(len(welds))]
     rules = np.array([hot_spot.RULE_NAMES.index(name) if name else -1 for name in names], int)
     return Sites(station, sizes.flanks[station, flank], thickness[station, flank], rules[stations.lines[station]])
 
@@ -84,7 +84,7 @@ def _angle(case: Case, surface: Floats) -> Floats:
 
 
 def _per_station(case: Case, stations: Ints, table: PlateTable, signed: Floats, structural: Floats) -> Plates:
-    notches, count = case.survey.notches, len(case.scope.selected)
+    welds, count = case.survey.welds, len(case.scope.selected)
 
     def spread(values: Floats) -> Floats:
         everywhere = np.full((count, *values.shape[1:]), np.nan if values.dtype.kind == "f" else 0, values.dtype)
@@ -92,7 +92,7 @@ def _per_station(case: Case, stations: Ints, table: PlateTable, signed: Floats, 
         return everywhere
 
     columns = {name: spread(values) for name, values in vars(table).items()}
-    causes = [~case.scope.active, notches.is_root[notches.stations.lines], np.isnan(columns["thickness_mm"])]
+    causes = [~case.scope.active, welds.is_root[welds.stations.lines], np.isnan(columns["thickness_mm"])]
     reasons = [Exclusion.LEFT_OUT, Exclusion.ROOT, Exclusion.NO_PLATE]
     columns["exclusion"] = np.select(causes, reasons, columns["exclusion"])
     return Plates(PlateTable(**columns), spread(signed.T).T, spread(structural.T).T)  # type: ignore[arg-type]

@@ -9,16 +9,16 @@ from functools import cached_property, partial
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, norm, unit
-from weldpeak.methods import williams
-from weldpeak.methods.sampling import Sampler
+from weldpeak.mechanics import williams
 from weldpeak.methods.section.cut import Cutter, Place, are_alike, with_loaded_faces
 from weldpeak.methods.section.outline import Edge, Outline, Rounding, SectionError
 from weldpeak.methods.section.quantities import Reading, Section
 from weldpeak.model.joined import superposed
+from weldpeak.model.sampling import Sampler
 from weldpeak.model.tensors import rotated
-from weldpeak.notches.symmetry import Parity
 from weldpeak.pipeline.evaluate.evaluation import Evaluation
-from weldpeak.pipeline.prepare.supports import held_off_planes
+from weldpeak.welds.supports import held_off_planes
+from weldpeak.welds.symmetry import Parity
 
 # The window's radius. It holds the plate's whole thickness, and its edge is clear of the coarse tip's errors.
 _THICKNESSES, _ELEMENTS, _ROUNDINGS, _WIDEST_MM = 2.0, 4.0, 6.0, 60.0
@@ -45,7 +45,7 @@ class Sectioner:
         They may be as little as `least_shares` of the truth. Within that margin a higher section is believed.
         """
         self.evaluation, self.targets, self.least_shares = evaluation, targets, least_shares
-        self.notches = evaluation.survey.notches
+        self.welds = evaluation.survey.welds
 
     def solve_line(self, stations: Ints, rounding: Rounding | None, progress: Callable[[str], object]) -> list[Solved]:
         table = self.evaluation.table
@@ -95,11 +95,11 @@ class Sectioner:
             Edge.HELD_IN_PLANE: np.all(parities == Parity.ANTISYMMETRIC, axis=0),
             Edge.LOADED: parities.any(axis=0) | supported,
         }
-        return Cutter(self.notches.surface, np.select(list(kinds.values()), list(map(int, kinds))))
+        return Cutter(self.welds.surface, np.select(list(kinds.values()), list(map(int, kinds))))
 
     def _supported_faces(self) -> tuple[Bools, Bools]:
         """Those that are held or touched in any way, and those that do not move at all."""
-        model, sets, surface = self.evaluation.survey.model, self.evaluation.loading.sets, self.notches.surface
+        model, sets, surface = self.evaluation.survey.model, self.evaluation.loading.sets, self.welds.surface
         corners = surface.corners % len(model.mesh.coordinates)
         moved = (model.results.displacements(number)[corners, : 3 - model.mesh.is_plane] for number in sets)
         still = np.array([np.all(one == 0, axis=1) for one in moved])
@@ -108,7 +108,7 @@ class Sectioner:
         return touched | np.isin(corners, held).all(axis=1), clamped
 
     def _place(self, station: int, radius: float) -> Place:
-        stations, surface = self.notches.stations, self.notches.surface
+        stations, surface = self.welds.stations, self.welds.surface
         tangent, bisector = stations.tangents[station], stations.bisectors[station]
         origin, spacing = stations.points[station], stations.spacings[station]
         if surface.is_plane:
@@ -116,7 +116,7 @@ class Sectioner:
         else:
             along = stations.points[max(stations.after[station], stations.before[station])] - origin
             origin = origin + along * (_OFF_THE_END if stations.is_end[station] else _OFF_THE_NODE)
-        gap = norm(self.notches.gaps[station])
+        gap = norm(self.welds.gaps[station])
         axes = np.array([bisector, unit(np.cross(tangent, bisector)), tangent])
         return Place(origin, axes, radius, float(0.6 * gap + _AT_THE_TIP * spacing))
 

@@ -15,7 +15,7 @@ from weldpeak.arrays import Bools, Floats
 from weldpeak.columns import SpectrumTable
 from weldpeak.fatigue import load_ratio
 from weldpeak.fatigue.curves import METALS, Curve
-from weldpeak.methods import psm
+from weldpeak.methods.psm import formulas as psm
 from weldpeak.pipeline.evaluate.evaluation import Evaluation
 from weldpeak.pipeline.evaluate.lives import Special, applicable_curves, columns_on_curves
 from weldpeak.points import Method

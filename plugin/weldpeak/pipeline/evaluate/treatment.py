@@ -27,7 +27,7 @@ class Treatment:
 
 def treatment_of(evaluation: Evaluation, index: int, stations: Ints) -> Treatment | None:
     settings, own = evaluation.settings, evaluation.settings.for_line(index + 1)
-    is_root, metal = evaluation.survey.notches.is_root[index], evaluation.scope.metals[index]
+    is_root, metal = evaluation.survey.welds.is_root[index], evaluation.scope.metals[index]
     if own.hfmi and is_root:
         raise SettingsError(f"line {index + 1} is a root, which HFMI cannot reach. Remove hfmi from its settings.")
     treated = not is_root and settings.treats(index + 1)

@@ -31,12 +31,12 @@ class Scope:
 
 
 def choose_scope(survey: Survey, settings: Settings) -> Scope:
-    lines = survey.notches.stations.lines
+    lines = survey.welds.stations.lines
     _check_line_choices(survey, settings)
     selected = _selected(survey, settings)
     left_out = np.isin(lines + 1, [id for id, choices in (settings.lines or {}).items() if choices.skip])
     _refuse_layers(survey, selected & ~left_out)
-    wanted = flags(lines[selected & ~left_out], len(survey.notches))
+    wanted = flags(lines[selected & ~left_out], len(survey.welds))
     metals = _metals(survey, settings, wanted)
 
     def constant(name: str, given: float | None) -> Floats:
@@ -57,7 +57,7 @@ def choose_scope(survey: Survey, settings: Settings) -> Scope:
 
 def _selected(survey: Survey, settings: Settings) -> Bools:
     """The stations in the selection, without the lines that merely end at a selected line."""
-    stations = survey.notches.stations
+    stations = survey.welds.stations
     nodes = np.column_stack([stations.nodes, stations.far_nodes])
     chosen = np.ones(nodes.shape, bool)
     if not settings.selection and not settings.nodes:
@@ -72,16 +72,16 @@ def _selected(survey: Survey, settings: Settings) -> Bools:
 
 
 def _check_line_choices(survey: Survey, settings: Settings) -> None:
-    notches = survey.notches
+    welds = survey.welds
     for id, choices in (settings.lines or {}).items():
-        if id > len(notches):
+        if id > len(welds):
             raise SettingsError(
-                f"the settings have a table [lines.{id}], but the model has {len(notches)} lines. Ids change "
+                f"the settings have a table [lines.{id}], but the model has {len(welds)} lines. Ids change "
                 "with the mesh: check the line tables."
             )
-        stations = notches.stations_of(id - 1)
+        stations = welds.stations_of(id - 1)
         if choices.near and np.all(
-            norm(notches.stations.points[stations] - choices.near) > notches.stations.spacings[stations]
+            norm(welds.stations.points[stations] - choices.near) > welds.stations.spacings[stations]
         ):
             raise SettingsError(
                 f"the settings expect line {id} near {choices.near}, but it does not pass there. Ids change "
@@ -90,19 +90,19 @@ def _check_line_choices(survey: Survey, settings: Settings) -> None:
 
 
 def _refuse_layers(survey: Survey, active: Bools) -> None:
-    mesh, meetings = survey.model.mesh, survey.meetings
-    layered = np.flatnonzero(mesh.is_layered(meetings.elements) & active[meetings.stations])
+    mesh, tip_elements = survey.model.mesh, survey.tip_elements
+    layered = np.flatnonzero(mesh.is_layered(tip_elements.elements) & active[tip_elements.stations])
     if len(layered):
-        line = survey.notches.stations.lines[meetings.stations[layered[0]]] + 1
+        line = survey.welds.stations.lines[tip_elements.stations[layered[0]]] + 1
         raise ResultFileError(
             f"{survey.model.path.name}: line {line} lies in layered solids (element "
-            f"{mesh.element_numbers[meetings.elements[layered[0]]]}), to which the method does not apply. "
+            f"{mesh.element_numbers[tip_elements.elements[layered[0]]]}), to which the method does not apply. "
             "Use homogeneous solids at the welds, or keep to other lines with --selection."
         )
 
 
 def _metals(survey: Survey, settings: Settings, wanted: Bools) -> list[Metal | None]:
-    count = len(survey.notches)
+    count = len(survey.welds)
     if settings.material:
         return [METALS[settings.material]] * count
     needed = not (settings.curve and settings.curve.control_radius)
@@ -110,7 +110,7 @@ def _metals(survey: Survey, settings: Settings, wanted: Bools) -> list[Metal | N
         raise SettingsError(
             f"{survey.model.path.name} holds no Young's modulus to tell the material by. {_NAME_THE_MATERIAL}"
         )
-    moduli = group_max(survey.notches.stations.lines, survey.materials.youngs_modulus, count)
+    moduli = group_max(survey.welds.stations.lines, survey.materials.youngs_modulus, count)
     metals = []
     for index, modulus in enumerate(np.nan_to_num(moduli, nan=settings.youngs_modulus or 0).tolist()):
         name = metal_of(modulus)

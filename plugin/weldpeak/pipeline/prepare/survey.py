@@ -9,18 +9,18 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct, flags
 from weldpeak.errors import ResultFileError
-from weldpeak.methods import psm
-from weldpeak.methods.psm_constants import family_of
-from weldpeak.methods.tip_stress import TipMaterials, tip_materials, tip_stresses
+from weldpeak.methods.psm import formulas as psm
+from weldpeak.methods.psm.constants import family_of
 from weldpeak.model.elements import is_misshapen
 from weldpeak.model.model import Model
-from weldpeak.notches import symmetry
-from weldpeak.notches.lines import Notches, find_notches
-from weldpeak.notches.sizes import Sizes, measure_sizes
-from weldpeak.notches.surface import Surface, free_surface
-from weldpeak.notches.tips import Meetings, Tips, describe_tips, find_meetings
-from weldpeak.pipeline.prepare.supports import Mirrors, face_parities
 from weldpeak.settings import Settings
+from weldpeak.welds import symmetry
+from weldpeak.welds.lines import Welds, find_sharp_notches
+from weldpeak.welds.sizes import Sizes, measure_sizes
+from weldpeak.welds.supports import Mirrors, face_parities
+from weldpeak.welds.surface import Surface, free_surface
+from weldpeak.welds.tip_stress import TipMaterials, tip_materials, tip_stresses
+from weldpeak.welds.tips import TipElements, Tips, describe_tips, find_tip_elements
 
 Value = TypeVar("Value")
 
@@ -30,8 +30,8 @@ class Survey:
     """What the mesh and its materials say, whatever the load."""
 
     model: Model
-    notches: Notches
-    meetings: Meetings
+    welds: Welds
+    tip_elements: TipElements
     tips: Tips
     materials: TipMaterials
     in_contact: Bools  # per station
@@ -73,12 +73,12 @@ class Surveyor:
         return self.remembered(
             "survey",
             (search, on_plane.tobytes()),
-            lambda: _survey(self.model, find_notches(self._surface, *search, on_plane)),
+            lambda: _survey(self.model, find_sharp_notches(self._surface, *search, on_plane)),
         )
 
     def measures(self, settings: Settings, sets: tuple[int, ...]) -> Measures:
         survey, parities = self.survey(settings, sets), self._parities(settings, sets)
-        sizes = self.remembered("sizes", survey, lambda: measure_sizes(survey.notches, np.any(parities, axis=0)))
+        sizes = self.remembered("sizes", survey, lambda: measure_sizes(survey.welds, np.any(parities, axis=0)))
         key = survey, settings.symmetry, sets
         return self.remembered("measures", key, lambda: _measures(survey, sizes, parities, sets))
 
@@ -86,8 +86,8 @@ class Surveyor:
         """(stations, 3): the signed peak stress of each mode."""
 
         def read() -> Floats:
-            stations = survey.notches.stations
-            stress = tip_stresses(self.model, stations, survey.meetings, survey.materials.averaged, result_set)
+            stations = survey.welds.stations
+            stress = tip_stresses(self.model, stations, survey.tip_elements, survey.materials.averaged, result_set)
             return psm.peak_stresses(stress, stations.tangents, stations.bisectors)
 
         return self.remembered(("peaks", result_set), survey, read)
@@ -102,29 +102,29 @@ class Surveyor:
         return [self.remembered(("parities", number), settings.symmetry, partial(find, number)) for number in sets]
 
 
-def _survey(model: Model, notches: Notches) -> Survey:
-    nodes = notches.stations.nodes
-    shapeless = nodes[~(notches.stations.spacings > 0) | ~notches.stations.bisectors.any(axis=1)]
+def _survey(model: Model, welds: Welds) -> Survey:
+    nodes = welds.stations.nodes
+    shapeless = nodes[~(welds.stations.spacings > 0) | ~welds.stations.bisectors.any(axis=1)]
     if len(shapeless):
         raise ResultFileError(
             f"{model.path.name}: the elements at node {model.mesh.node_numbers[shapeless[0]]} have no size or are "
             "folded over. Mend the mesh there and solve again."
         )
-    meetings = find_meetings(model.mesh, notches)
+    tip_elements = find_tip_elements(model.mesh, welds)
     return Survey(
         model=model,
-        notches=notches,
-        meetings=meetings,
-        tips=describe_tips(model.mesh, notches, meetings),
-        materials=tip_materials(model, meetings, len(nodes)),
+        welds=welds,
+        tip_elements=tip_elements,
+        tips=describe_tips(model.mesh, welds, tip_elements),
+        materials=tip_materials(model, tip_elements, len(nodes)),
         in_contact=np.isin(nodes, model.contact.nodes if model.contact else []),
-        misshapen=_misshapen(model, notches.surface, meetings),
+        misshapen=_misshapen(model, welds.surface, tip_elements),
     )
 
 
-def _misshapen(model: Model, surface: Surface, meetings: Meetings) -> Ints:
+def _misshapen(model: Model, surface: Surface, tip_elements: TipElements) -> Ints:
     """Those at the welds, and those next to a hole in the surface, which an inverted or doubled element leaves."""
-    at_welds = distinct(meetings.elements)
+    at_welds = distinct(tip_elements.elements)
     unpaired = np.flatnonzero((surface.twins < 0) & (surface.origins != surface.targets))
     open_anyway = surface.is_plane or len(surface.mismatched_nodes)
     at_holes = at_welds[:0] if open_anyway else surface.elements[unpaired // 4]
@@ -133,13 +133,13 @@ def _misshapen(model: Model, surface: Surface, meetings: Meetings) -> Ints:
 
 def _measures(survey: Survey, sizes: Sizes, parities: list[Ints], sets: tuple[int, ...]) -> Measures:
     on_plane = np.any(parities, axis=0)
-    elements, inverse = np.unique(survey.meetings.elements, return_inverse=True)
+    elements, inverse = np.unique(survey.tip_elements.elements, return_inverse=True)
     yielded = np.any([survey.model.results.yielded(elements, number) for number in sets], axis=0)[inverse]
     return Measures(
-        planes=symmetry.planes_of(survey.notches.surface, on_plane),
+        planes=symmetry.planes_of(survey.welds.surface, on_plane),
         parities=parities,
         on_plane=on_plane,
-        mirrors=[Mirrors.at(survey.notches, one) for one in parities],
+        mirrors=[Mirrors.at(survey.welds, one) for one in parities],
         sizes=sizes,
-        yielded=flags(survey.meetings.stations[yielded], len(survey.in_contact))[:-1],
+        yielded=flags(survey.tip_elements.stations[yielded], len(survey.in_contact))[:-1],
     )

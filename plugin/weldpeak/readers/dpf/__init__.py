@@ -33,13 +33,17 @@ def read(path: Path) -> Model:
         raise client.DpfError(f"DPF finds {len(content.times)} of {len(facts['sets'])} sets")
     geometry = geometry_of(content, parts[0].header.last_base_element if parts else 0)
     try:
-        witness = rst.read(path)
+        second_reading = rst.read(path)
     except ResultFileError:
-        witness = None
-    if witness and len(witness.mesh.shapes) != len(geometry["mesh"].shapes):
-        raise client.DpfError(f"DPF finds {len(geometry['mesh'].shapes):,} of {len(witness.mesh.shapes):,} solids")
-    results = DpfResults(geometry["mesh"], stamps, content.results, parts, witness)
-    return Model(path=path, reader="DPF", results=results, witness=witness, files=stamps, **facts, **geometry)
+        second_reading = None
+    if second_reading and len(second_reading.mesh.shapes) != len(geometry["mesh"].shapes):
+        raise client.DpfError(
+            f"DPF finds {len(geometry['mesh'].shapes):,} of {len(second_reading.mesh.shapes):,} solids"
+        )
+    results = DpfResults(geometry["mesh"], stamps, content.results, parts, second_reading)
+    return Model(
+        path=path, reader="DPF", results=results, second_reading=second_reading, files=stamps, **facts, **geometry
+    )
 
 
 def _facts(content: client.Content) -> dict[str, Any]:

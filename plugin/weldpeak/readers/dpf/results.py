@@ -20,7 +20,7 @@ class DpfResults:
     stamps: dict[Path, files.Stamp]
     available: set[str]
     parts: list[Part]  # the headers, if they could be read
-    witness: Model | None
+    second_reading: Model | None
 
     def corner_stresses(self, elements: Ints, result_set: int) -> Floats:
         stresses = np.full((len(elements), self.mesh.corners.shape[1], 6), np.nan)
@@ -58,12 +58,12 @@ class DpfResults:
     def constraints(self, result_set: int) -> Constraints | None:
         """DPF does not say in which directions a node is held."""
         try:
-            held = self.witness.results.constraints(result_set) if self.witness else None
+            held = self.second_reading.results.constraints(result_set) if self.second_reading else None
         except ResultFileError:
             return None
-        if held is None or self.witness is None:
+        if held is None or self.second_reading is None:
             return None
-        nodes = positions(self.mesh.node_numbers, self.witness.mesh.node_numbers[held.nodes])
+        nodes = positions(self.mesh.node_numbers, self.second_reading.mesh.node_numbers[held.nodes])
         return Constraints(nodes[nodes >= 0], held.directions[nodes >= 0])
 
     def _element_result(self, name: str, elements: Ints, result_set: int) -> list[tuple[client.Field, Ints]]:

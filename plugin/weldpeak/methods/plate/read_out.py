@@ -1,0 +1,221 @@
+"""The stress of the plate at a toe, without the notch's own peak: on the surface, and through the thickness.
+
+Both are read at some distances from the toe and extrapolated to it, by the rules of the IIW (Hobbacher,
+IIW-1823-07, as quoted by secondary sources). A site is one flank of one station.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints, dot, group_mean, unit
+from weldpeak.methods.exclusions import Exclusion
+from weldpeak.model.model import Model
+from weldpeak.model.sampling import Sampler
+from weldpeak.model.shapes import Shape
+from weldpeak.model.tensors import as_matrices
+from weldpeak.welds.lines import Welds
+from weldpeak.welds.sections import Walkers, walk_for
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    distances: tuple[float, ...]  # in thicknesses on a plate's surface, in mm on its edge
+    weights: tuple[float, ...]
+    largest_element: float  # in the same unit
+    on_edge: bool = False
+
+
+RULES = (
+    Rule("a-fine", (0.4, 1.0), (5 / 3, -2 / 3), 0.4),
+    Rule("a-quadratic", (0.4, 0.9, 1.4), (2.52, -2.24, 0.72), 0.4),
+    Rule("a-coarse", (0.5, 1.5), (1.5, -0.5), 1.0),
+    Rule("b-fine", (4, 8, 12), (3, -3, 1), 4, on_edge=True),
+    Rule("b-coarse", (5, 15), (1.5, -0.5), 10, on_edge=True),
+)
+RULE_NAMES = tuple(rule.name for rule in RULES)
+ON_EDGE = np.array([rule.on_edge for rule in RULES])
+
+_SIZE_SLACK = 1.15  # a mesher keeps its size only roughly
+_DISTANCES = np.array([[*rule.distances, np.nan][:3] for rule in RULES])
+_WEIGHTS = np.array([[*rule.weights, 0][:3] for rule in RULES])
+_LARGEST = np.array([rule.largest_element for rule in RULES])
+_PRINCIPAL_WITHIN = np.radians(60)
+_DEPTHS, _DEPTH_WEIGHTS = np.polynomial.legendre.leggauss(10)
+_OFF_THE_NODE, _OFF_THE_END, _INSIDE = 1e-5, 0.03, 0.02  # of an edge; of an edge; of the thickness
+_NARROW = 0.5  # of the depth below it: a face so narrow is a plate's edge
+_PARALLEL = np.cos(np.radians(15))
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    stations: Ints
+    halves: Ints  # of the flank, at or next to the station
+    thickness: Floats
+    rule: Ints  # -1 for the one that suits the mesh
+
+
+@dataclass(frozen=True, eq=False)
+class PlateStresses:
+    """Per site. Stresses are signed, in the axes across the toe, along it, and their shear."""
+
+    exclusion: Ints
+    rule: Ints
+    too_coarse: Bools
+    thickness: Floats  # on a plate's edge, the width of that edge
+    distances: Floats  # (sites, 3), NaN for a point that the rule lacks
+    read_outs: Floats  # (sites, sets, 3 points, 3)
+    surface: Floats  # (sites, sets, 3), at the toe
+    membrane: Floats
+    bending: Floats  # positive on the toe's side
+
+
+def plate_stresses(
+    model: Model, welds: Welds, sites: Sites, sets: tuple[int, ...], parities: list[Ints]
+) -> PlateStresses:
+    """`parities` are those of each face of the surface in each set."""
+    surface, on_plane = welds.surface, np.append(np.any(parities, axis=0), False)
+    walkers = _walkers(welds, sites)
+    width = _width(welds, sites, on_plane)
+    on_edge = np.where(sites.rule < 0, width < _NARROW * sites.thickness, ON_EDGE[sites.rule])
+    scale, sizes = np.where(on_edge, 1, sites.thickness), surface.depths(sites.halves)
+    rule, too_coarse = _rules(model, welds, sites, on_edge, sizes / scale)
+    distances = _DISTANCES[rule] * scale[:, None]
+    stops = walk_for(surface, walkers, distances, welds.is_sharp)
+    fell_short = np.any((stops.faces < 0) & np.isfinite(distances), axis=1)
+    exclusion = np.where(welds.is_reentrant[stops.barriers], Exclusion.ON_ANOTHER_WELD, Exclusion.OFF_THE_PLATE)
+
+    site, point = np.nonzero((stops.faces >= 0) & ~fell_short[:, None])
+    fields = np.zeros((3, len(rule), len(sets), 3, 3))
+    if len(site):
+        reach = float(max(sizes.max(), welds.stations.spacings[sites.stations].max()))
+        beside = (walkers.points - surface.points[welds.stations.nodes[sites.stations]])[site] * (not surface.is_plane)
+        points = stops.points[site, point] - beside
+        place = _Places(welds, stops.faces[site, point], points, beside, walkers.plane_normals[site])
+        fields[:, site, :, point] = place.read(model, sites.thickness[site], sets, parities, reach)
+    fields[:, fell_short] = np.nan
+    at_toe = np.einsum("fnspc,np->fnsc", fields, _WEIGHTS[rule])
+    at_toe[1:, on_edge] = np.nan
+    return PlateStresses(
+        exclusion=np.select([fell_short, np.isnan(at_toe[0]).any(axis=(1, 2))], [exclusion, Exclusion.NO_STRESS]),
+        rule=rule,
+        too_coarse=too_coarse,
+        thickness=np.where(on_edge, np.fmin(width, sites.thickness), sites.thickness),
+        distances=distances,
+        read_outs=np.where(np.isnan(distances)[:, None, :, None], np.nan, fields[0]),
+        surface=at_toe[0],
+        membrane=at_toe[1],
+        bending=at_toe[2],
+    )
+
+
+def governing_angle(stress: Floats) -> Floats:
+    """From the normal of the toe, in radians, for a plane stress (..., 3).
+
+    It is that of the larger principal stress if this lies within 60 degrees, else that of the normal stress or of
+    the other principal stress, whichever is larger.
+    """
+    across, along, shear = np.moveaxis(stress, -1, 0)
+    sign = np.where(across + along < 0, -1, 1)
+    larger = np.arctan2(2 * sign * shear, sign * (across - along)) / 2
+    other = larger - np.copysign(np.pi / 2, larger)
+    otherwise = np.where(np.abs(normal_stress(stress, other)) > np.abs(across), other, 0)
+    return np.where(np.abs(larger) <= _PRINCIPAL_WITHIN, larger, otherwise)
+
+
+def normal_stress(stress: Floats, angle: Floats) -> Floats:
+    across, along, shear = np.moveaxis(stress, -1, 0)
+    return across * np.cos(angle) ** 2 + along * np.sin(angle) ** 2 + shear * np.sin(2 * angle)
+
+
+def _rules(model: Model, welds: Welds, sites: Sites, on_edge: Bools, sizes: Floats) -> tuple[Ints, Bools]:
+    """One rule for a whole line, and where the mesh is too coarse for it. `sizes` are in the rules' unit.
+
+    The IIW's sizes are for bricks. A tetrahedron or triangle spreads the notch's peak about twice as far.
+    """
+    elements = welds.surface.elements[sites.halves // 4]
+    is_simplex = np.isin(model.mesh.shapes[elements], [Shape.TRIANGLE, Shape.TETRAHEDRON])
+    groups = 2 * welds.stations.lines[sites.stations] + on_edge
+    sizes = group_mean(groups, sizes * np.where(is_simplex, 2, 1), 2 * len(welds))[groups] / _SIZE_SLACK
+    fine, coarse = (
+        np.where(on_edge, RULE_NAMES.index(f"b-{kind}"), RULE_NAMES.index(f"a-{kind}")) for kind in ("fine", "coarse")
+    )
+    is_linear = ~model.mesh.is_quadratic(elements)
+    rule = np.where(sites.rule < 0, np.where(sizes <= _LARGEST[fine], fine, coarse), sites.rule)
+    return rule, sizes > np.where(is_linear, _LARGEST[fine], _LARGEST[rule])
+
+
+def _walkers(welds: Welds, sites: Sites) -> Walkers:
+    """Each starts just beside its node, since a plane through nodes cuts the faces ambiguously."""
+    surface, stations = welds.surface, welds.stations
+    chords, tangents = surface.chords(sites.halves), stations.tangents[sites.stations]
+    along = (
+        np.full(len(chords), 0.5)
+        if surface.is_plane
+        else np.where(stations.is_end[sites.stations], _OFF_THE_END, _OFF_THE_NODE)
+    )
+    along = np.where(surface.origins[sites.halves] == stations.nodes[sites.stations], along, 1 - along)
+    starts = surface.points[surface.origins[sites.halves]] + along[:, None] * chords
+    return Walkers(sites.halves, starts, tangents * np.sign(dot(tangents, chords))[:, None])
+
+
+def _width(welds: Welds, sites: Sites, on_plane: Bools) -> Floats:
+    """Of the flank, along the toe. Between two planes of symmetry it has no end."""
+    surface, halves = welds.surface, sites.halves
+    if surface.is_plane:
+        return np.full(len(halves), np.inf)
+    starts = surface.middles(halves) + surface.depths(halves)[:, None] * (
+        surface.across(halves) / 2 - _INSIDE * surface.normals[halves // 4]
+    )
+    tangents, width, mirrors = unit(surface.chords(halves)), np.zeros(len(halves)), np.zeros(len(halves), int)
+    for direction in tangents, -tangents:
+        faces, distances = welds.rays.exits(starts, direction)
+        width += np.where(dot(surface.normals[faces], direction) > _PARALLEL, distances, np.inf)
+        mirrors += on_plane[faces]
+    return np.nan_to_num(width, nan=np.inf) * np.array([1, 2, np.inf])[mirrors]
+
+
+class _Places:
+    """Read-out points, lifted from the flat faces to the curved ones."""
+
+    def __init__(self, welds: Welds, faces: Ints, points: Floats, beside: Floats, tangents: Floats) -> None:
+        """`beside` leads from each point to one nearby that is clear of the model's side faces."""
+        self.welds, self.beside, surface = welds, beside, welds.surface
+        self.normals = surface.normals_at(faces, points)
+        self.points = points + surface.bulges(faces, points)[:, None] * surface.normals[faces]
+        across = unit(np.cross(self.normals, tangents))
+        self.axes = np.stack([across, np.cross(across, self.normals)], axis=1)
+
+    def read(
+        self, model: Model, thickness: Floats, sets: tuple[int, ...], parities: list[Ints], reach: float
+    ) -> Floats:
+        """(points, 3, sets, 3): the stress on the surface, and the membrane and bending stress below it."""
+        depths, mirrors = self._depths(thickness, parities)
+        shares = np.append(0, (_DEPTHS + 1) / 2)
+        points = self.points[:, None] - (depths[:, None] * shares)[..., None] * self.normals[:, None]
+        if model.mesh.is_plane:
+            points[..., 2] = model.mesh.coordinates[0, 2]
+        sampler = Sampler(model, points.reshape(-1, 3), 2 * reach)
+        located, found = sampler.locate(points.reshape(-1, 3)), []
+        for number, mirror in zip(sets, mirrors, strict=True):
+            tensors = as_matrices(sampler.stresses(*located, number)).reshape(*points.shape[:2], 3, 3)
+            stress = np.einsum("nai,npij,nbj->npab", self.axes, tensors, self.axes)[..., [0, 1, 0], [0, 1, 1]]
+            # The lever runs from 1 at the surface to -1 at the far side, which may be a mirror image.
+            lever = 1 - np.where(mirror, 1, 2)[:, None] * shares[1:]
+            membrane = np.einsum("npc,p->nc", stress[:, 1:], _DEPTH_WEIGHTS / 2) * (mirror >= 0)[:, None]
+            bending = 3 * np.einsum("npc,np->nc", stress[:, 1:], lever * _DEPTH_WEIGHTS / 2) * (mirror <= 0)[:, None]
+            found.append([stress[:, 0], membrane, bending])
+        return np.transpose(found, (2, 1, 0, 3))
+
+    def _depths(self, thickness: Floats, parities: list[Ints]) -> tuple[Floats, Ints]:
+        """How much of the plate is modelled, and per set the parity of the plane that halves it."""
+        surface, inward, margins = self.welds.surface, -self.normals, _INSIDE * thickness
+        starts = self.points + self.beside + margins[:, None] * inward
+        faces, distances = self.welds.rays.exits(starts, inward)
+        hit = faces >= 0
+        distances[hit] += surface.bulges(faces[hit], (starts + distances[:, None] * inward)[hit])
+        # At the end of a line the ray runs along a side face, and may graze it.
+        distances[dot(surface.normals[faces], inward) < _PARALLEL] = np.nan
+        halved = margins + distances < 0.75 * thickness
+        return np.fmin(margins + distances, thickness), np.array(parities)[:, faces] * halved

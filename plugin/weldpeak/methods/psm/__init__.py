@@ -1,0 +1,1 @@
+"""The Peak Stress Method."""

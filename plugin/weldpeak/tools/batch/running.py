@@ -1,0 +1,50 @@
+"""Where the tasks run: in local processes, or on the workers of a Dask cluster."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+
+from weldpeak.errors import SettingsError
+from weldpeak.tools.batch.task import Outcome, Task, run
+
+_MOST_JOBS = 8  # by default; each may need gigabytes
+_CONNECT_SECONDS = 10
+
+
+def run_all(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Iterator[tuple[Task, Outcome]]:
+    """As each one ends."""
+    with _on_cluster(scheduler) if scheduler else _here(jobs) as executor:
+        futures = {executor.submit(run, task): task for task in tasks}
+        for future in as_completed(futures):
+            task = futures[future]
+            try:
+                outcome = future.result()
+            except Exception as error:  # a cluster can fail in any way, and the other tasks go on
+                outcome = Outcome.failure(task, f"its worker failed ({error!r:.200}). Run again with --resume.")
+            yield task, outcome
+
+
+@contextlib.contextmanager
+def _here(jobs: int | None) -> Iterator[Executor]:
+    executor = ThreadPoolExecutor(jobs or min(os.cpu_count() or 1, _MOST_JOBS))
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _on_cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise SettingsError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SettingsError(
+            f"no Dask scheduler answers at {address}. Give the address that `dask scheduler` prints, as tcp://HOST:PORT."
+        ) from error
+    with client:
+        yield client.get_executor(pure=False)

@@ -1,0 +1,1 @@
+"""The parent metal under a multiaxial load, by a critical plane."""

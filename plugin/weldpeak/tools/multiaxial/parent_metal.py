@@ -1,0 +1,116 @@
+"""The stress cycle on a model's free surface, away from everything that makes a stress singular."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints, group_max, norm
+from weldpeak.errors import ResultFileError, SettingsError
+from weldpeak.fatigue.loading import Envelope
+from weldpeak.model.boxes import pairs_within
+from weldpeak.model.model import Model
+from weldpeak.notices import Code, Notice
+from weldpeak.pipeline.prepare.source import LoadedResult
+from weldpeak.pipeline.prepare.survey import Measures, Surveyor
+from weldpeak.settings import Settings
+from weldpeak.settings.loads import ZERO, HarmonicLoad
+from weldpeak.tools.multiaxial.critical_plane.cycle import Harmonic
+from weldpeak.welds.lines import Welds
+from weldpeak.welds.supports import held_off_planes
+
+_LEAST_ELEMENTS = 2.5  # the clearance that no option undercuts
+
+
+@dataclass(frozen=True, eq=False)
+class ParentMetal:
+    model: Model
+    nodes: Ints
+    cycle: Harmonic
+    at_border: Bools  # next to a node that was left out
+    words: dict[str, str]
+    warnings: list[Notice]
+
+
+def read_parent_metal(
+    path: Path, settings: Settings, loads: Sequence[HarmonicLoad], clearance: float | None
+) -> ParentMetal:
+    """Without `loads`, the cycle runs from zero to the last set. The clearance is by default the plate's thickness."""
+    result = LoadedResult(path)
+    model, loading = result.under(settings.updated(envelope=[ZERO, *(one.load for one in loads)] if loads else None))
+    loads, (states, _) = loads or [HarmonicLoad(loading.sets[0], 0.5, 0.5)], loading.events[0]
+    assert isinstance(states, Envelope)
+    surveyor = Surveyor(model)
+    welds, measures = surveyor.survey(settings, loading.sets).welds, surveyor.measures(settings, loading.sets)
+    faces = welds.surface.corners[~measures.on_plane] % len(model.mesh.coordinates)
+    nodes = np.unique(faces)
+    if settings.selection:
+        nodes = np.intersect1d(nodes, model.selection(settings.selection))
+    near = _near_singularities(model, welds, measures, loading.sets, nodes, clearance)
+    if near.all():
+        raise SettingsError(
+            f"{path.name} has no surface node clear of its notches and supports. Model more of the parts, mesh them "
+            "finer, or give a smaller --clearance."
+        )
+    stresses = np.array([model.nodal_stress(model.mesh.node_numbers[nodes[~near]], one) for one in loading.sets])
+    stored = np.isfinite(stresses).all(axis=(0, 2))
+    if not stored.any():
+        raise ResultFileError(f"{path.name} holds no stresses on its surface. Store them, and solve again.")
+    kept, weights = nodes[~near][stored], np.array([_weights(one) for one in loads]).T @ states.states[1:]
+    distance = f"{clearance:g} mm" if clearance else "one plate thickness"
+    words = {
+        "load": " + ".join(map(str, loads)),
+        "units": f"{model.units} ({model.units_source})",
+        "surface": f"{len(kept):,} corner nodes with averaged stresses. Left out: {near.sum():,} within {distance} of "
+        f"a sharp notch, or within {_LEAST_ELEMENTS:g} elements of a notch, a support or contact",
+    }
+    at_border = np.isin(kept, faces[np.isin(faces, nodes[near]).any(axis=1)])
+    cycle = Harmonic(*np.tensordot(weights, stresses[:, stored], 1))
+    return ParentMetal(model, kept, cycle, at_border, words, _warnings(model, welds, loading.sets, kept, stored))
+
+
+def _weights(load: HarmonicLoad) -> tuple[float, float, float]:
+    lag = math.radians(load.phase)
+    return load.mean, load.amplitude * math.cos(lag), -load.amplitude * math.sin(lag)
+
+
+def _near_singularities(
+    model: Model, welds: Welds, measures: Measures, sets: tuple[int, ...], nodes: Ints, clearance: float | None
+) -> Bools:
+    surface, stations, points = welds.surface, welds.stations, model.mesh.coordinates
+    lengths = norm(surface.chords(np.arange(len(surface.origins))))
+    sizes: Floats = np.nan_to_num(group_max(surface.origins % len(points), lengths, len(points)))
+    held = held_off_planes(model, surface, measures.on_plane, sets)
+    if model.results.constraints(sets[0]) is None:
+        at_rest = np.all([model.results.displacements(number)[nodes] == 0 for number in sets], axis=(0, 2))
+        held = np.append(held, nodes[at_rest])
+    wanted = np.fmax(clearance or measures.sizes.flank_thickness[:, 0], 0)
+    centres = np.concatenate([stations.nodes, stations.far_nodes, held, welds.pinched_nodes]) % len(points)
+    radii = _LEAST_ELEMENTS * sizes[centres]
+    radii[: len(stations.nodes)] = np.maximum(radii[: len(stations.nodes)], wanted)
+    near = np.zeros(len(nodes), bool)
+    near[pairs_within(points[centres], radii, points[nodes])[1]] = True
+    return near
+
+
+def _warnings(model: Model, welds: Welds, sets: tuple[int, ...], nodes: Ints, stored: Bools) -> list[Notice]:
+    elements = np.unique(welds.surface.elements[np.isin(welds.surface.corners, nodes).any(axis=1)])
+    causes = {
+        Code.NOT_ASSESSED: (not stored.all(), f"{np.sum(~stored):,} surface nodes have no stress. Store them all."),
+        Code.ELEMENTS_SKIPPED: (bool(model.skipped_elements), "Shells and beams are not checked. Use solids."),
+        Code.UNLIKE_MATERIALS: (
+            len(np.unique(model.mesh.material_numbers[elements])) > 1,
+            "The same strengths are applied to several materials. Check each with --selection.",
+        ),
+        Code.PLASTICITY: (
+            any(model.results.yielded(elements, number).any() for number in sets),
+            "The surface has yielded, so its stresses do not scale or add. Solve linear elastic.",
+        ),
+        Code.NOT_LINEAR: (
+            model.large_deflection or bool(model.contact and not model.contact.bonded),
+            "With large deflection or open contact, sets may not scale, reverse or add. Solve a linear model.",
+        ),
+    }
+    return [Notice(code, message) for code, (applies, message) in causes.items() if applies]

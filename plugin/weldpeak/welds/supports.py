@@ -1,0 +1,63 @@
+"""What the constraints say about the surface: its planes of symmetry, and which modes they suppress."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Ints, dot, matches
+from weldpeak.errors import SettingsError
+from weldpeak.model.model import Model
+from weldpeak.welds import symmetry
+from weldpeak.welds.lines import Welds
+from weldpeak.welds.surface import Surface
+from weldpeak.welds.symmetry import Parity
+
+_NORMAL_TO_PLANE = np.cos(np.radians(10))
+# By the parity of the plane: which of K1, K2, K3 and T vanish. Python's index -1 is antisymmetry.
+_AT_AN_END = np.array([[0, 0, 0, 0], [0, 0, 1, 0], [1, 1, 0, 1]], bool)
+_IN_THE_PLANE = np.array([[0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1]], bool)
+
+
+def face_parities(model: Model, surface: Surface, named: tuple[symmetry.Plane, ...], result_set: int) -> Ints:
+    parities = symmetry.recognise_faces(model, surface, result_set)
+    for plane in named:
+        faces = symmetry.faces_on(surface, plane)
+        if not faces.any():
+            raise SettingsError(f"symmetry: no face of the model lies in the plane {plane}. Give its position in mm.")
+        if not parities[faces].any():
+            parities[faces] = symmetry.parities_on_named_plane(model, surface, faces, result_set)
+    return parities
+
+
+@dataclass(frozen=True, eq=False)
+class Mirrors:
+    """Per station: the parity of the plane of symmetry that it ends on squarely, and of the one that it lies in."""
+
+    at_end: Ints
+    along: Ints
+
+    @classmethod
+    def at(cls, welds: Welds, parities: Ints) -> "Mirrors":
+        stations, surface = welds.stations, welds.surface
+        faces = np.flatnonzero(parities)
+        station, corner = matches(stations.nodes, surface.corners[faces].ravel())
+        faces = faces[corner // 4]
+        squarely = np.abs(dot(stations.tangents[station], surface.normals[faces])) > _NORMAL_TO_PLANE
+        at_end, along = np.full((2, len(stations.nodes)), Parity.NONE.value)
+        at_end[station[squarely]] = parities[faces[squarely]]
+        along[station[~squarely]] = parities[faces[~squarely]]
+        return cls(at_end, along * stations.mirrored)
+
+    @property
+    def vanishing(self) -> Bools:
+        """(stations, 4). Half a model shows these modes, but the other half would cancel them."""
+        return _AT_AN_END[self.at_end] | _IN_THE_PLANE[self.along]
+
+
+def held_off_planes(model: Model, surface: Surface, on_plane: Bools, sets: tuple[int, ...]) -> Ints:
+    """Nodes at which contact acts, or a support that is no plane of symmetry."""
+    held = [found for number in sets if (found := model.results.constraints(number))]
+    nodes = np.concatenate([np.zeros(0, int), *(found.nodes for found in held)])
+    on_surface = np.intersect1d(nodes, surface.corners)
+    supported = np.setdiff1d(on_surface, surface.corners[on_plane])
+    return np.append(supported, model.contact.nodes) if model.contact else supported
