@@ -1,4 +1,8 @@
-"""Edges joined end to end into lines."""
+"""Edges joined end to end into lines.
+
+The two ends of edge ``e`` are numbered ``2 * e`` and ``2 * e + 1``. So ``end // 2`` is the edge of an end, and
+``end ^ 1`` is the other end of that edge.
+"""
 
 from dataclasses import dataclass
 
@@ -7,65 +11,109 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, dot
 from weldpeak.welds.edges import Edges
 
-# A line always ends at a kink above the first angle. Between the two it ends only if the kink stands out
-# from its neighbours, so that a circle of eight straight edges stays whole.
-_CORNER_DEG, _KINK_DEG, _STANDING_OUT = 50.0, 25.0, 2.0
+# A line always ends at a kink above this angle.
+_CORNER_DEG = 50.0
+# Above this one it ends only if the kink stands out from its neighbours by the factor below, so that a circle
+# of eight straight edges stays whole.
+_KINK_DEG = 25.0
+_STANDING_OUT = 2.0
+# Where the opening angle changes by more than this from one edge to the next, another notch begins.
 _OPENING_JUMP_DEG = 25.0
 
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """Edge ends, numbered 2 * edge + column, in the order in which the lines enter their edges."""
+    """Edges in the order in which the lines pass through them, line after line.
+
+    Attributes
+    ----------
+    entries : (edges,) int
+        The edge end by which a line enters each of its edges.
+    chain_of_entry : (edges,) int
+        The line of each entry, ascending.
+    closed : (lines,) bool
+        Whether the line is a loop.
+    """
 
     entries: Ints
     chain_of_entry: Ints
-    closed: Bools  # per chain
+    closed: Bools
 
     @property
     def chain_of_edge(self) -> Ints:
+        """(edges,) int: the line of each edge, in the edges' own order."""
         chains = np.empty_like(self.chain_of_entry)
         chains[self.entries // 2] = self.chain_of_entry
         return chains
 
 
 def chain(edges: Edges) -> Chains:
-    """Split at junctions, corners and jumps in the opening angle.
+    """Order edges into lines, which end at junctions, corners and jumps in the opening angle.
 
-    Each line starts at the lower node of its ends, or a loop at its lowest, and lines are in the order of
-    those nodes. So the result depends on the node numbers alone, not on the order of the elements.
+    An open line starts at the lower node of its ends, and a loop at its lowest. Open lines come first, then
+    loops, each in the order of those nodes. So the result depends on the node numbers alone, not on the order
+    of the elements.
+
+    Parameters
+    ----------
+    edges : Edges
+        In any order and direction.
+
+    Returns
+    -------
+    Chains
+        Every edge occurs in exactly one line.
     """
     links = _links(edges)
     nodes = edges.nodes.ravel()
-    ends = np.arange(len(nodes))
-    starts = np.lexsort((nodes[ends ^ 1], nodes, links >= 0)).tolist()
-    link_list, seen = links.tolist(), [False] * len(edges.nodes)
-    entries, chain_of_entry = [], []
+    other_nodes = nodes[np.arange(len(nodes)) ^ 1]
+    # Free ends are tried first, so that no open line is entered in its middle.
+    starts = np.lexsort((other_nodes, nodes, links >= 0)).tolist()
+
+    # A plain loop will do: it takes one turn per weld edge, not per element.
+    next_entry = links.tolist()
+    seen = [False] * len(edges.nodes)
+    entries = []
+    chain_of_entry = []
     closed: list[bool] = []
-    for entry in starts:  # one turn per weld edge, not per element
+    for entry in starts:
         if seen[entry // 2]:
             continue
+        line = len(closed)
         while entry >= 0 and not seen[entry // 2]:
             seen[entry // 2] = True
             entries.append(entry)
-            chain_of_entry.append(len(closed))
-            entry = link_list[entry ^ 1]
+            chain_of_entry.append(line)
+            entry = next_entry[entry ^ 1]
         closed.append(entry >= 0)
     return Chains(np.array(entries, int), np.array(chain_of_entry, int), np.array(closed, bool))
 
 
 def _links(edges: Edges) -> Ints:
     """For each edge end, the end of the next edge that continues the line, or -1."""
+    # A line can only go on at a node where exactly two edge ends meet: `one` and `other`.
     nodes = edges.nodes.ravel()
-    order = np.argsort(nodes, kind="stable")
-    _, first, degree = np.unique(nodes[order], return_index=True, return_counts=True)
-    one, other = order[first[degree == 2]], order[first[degree == 2] + 1]
+    by_node = np.argsort(nodes, kind="stable")
+    _, first_at_node, ends_at_node = np.unique(nodes[by_node], return_index=True, return_counts=True)
+    first_of_pair = first_at_node[ends_at_node == 2]
+    one = by_node[first_of_pair]
+    other = by_node[first_of_pair + 1]
+
     outward = (edges.tangents * np.array([-1.0, 1.0])[:, None]).reshape(-1, 3)
-    kinks: Floats = np.zeros(len(nodes))
-    kinks[one] = kinks[other] = np.degrees(np.arccos(np.clip(-dot(outward[one], outward[other]), -1, 1)))
-    beside = np.maximum(kinks[one ^ 1], kinks[other ^ 1])
-    corner = (kinks[one] > _CORNER_DEG) | ((kinks[one] > _KINK_DEG) & (kinks[one] > _STANDING_OUT * beside))
-    jump = np.abs(edges.openings.ravel()[one] - edges.openings.ravel()[other]) > _OPENING_JUMP_DEG
-    one, other = one[~corner & ~jump], other[~corner & ~jump]
+    cosines = np.clip(-dot(outward[one], outward[other]), -1, 1)
+    kinks = np.degrees(np.arccos(cosines))
+    kink_at_end: Floats = np.zeros(len(nodes))
+    kink_at_end[one] = kinks
+    kink_at_end[other] = kinks
+    neighbouring_kinks = np.maximum(kink_at_end[one ^ 1], kink_at_end[other ^ 1])
+    stands_out = (kinks > _KINK_DEG) & (kinks > _STANDING_OUT * neighbouring_kinks)
+    is_corner = (kinks > _CORNER_DEG) | stands_out
+
+    openings = edges.openings.ravel()
+    is_jump = np.abs(openings[one] - openings[other]) > _OPENING_JUMP_DEG
+
+    goes_on = ~is_corner & ~is_jump
     links = np.full(len(nodes), -1)
-    links[one], links[other] = other, one
+    links[one[goes_on]] = other[goes_on]
+    links[other[goes_on]] = one[goes_on]
     return links

@@ -1,4 +1,7 @@
-"""Edges of the free surface, with the angle at which they open."""
+"""Edges of the free surface, with the angle at which they open.
+
+Half-edges are explained in `weldpeak.welds.surface`; ``half // 4`` is the face of a half-edge.
+"""
 
 from dataclasses import dataclass
 
@@ -9,38 +12,99 @@ from weldpeak.welds.surface import Surface
 
 # Flanks that overlap by up to this angle (the meshes of a curved slit do) are a closed crack.
 _OVERLAP_DEG = 30.0
+# Cosine of the angle between two faces of one flat area, whose normals differ by rounding alone.
 _COPLANAR = np.cos(np.radians(0.02))
+# Cosine of the angle between two held faces beyond which their support is curved.
+_CURVED_SUPPORT = np.cos(np.radians(0.5))
+# The flank of a closed root lies in the plane of symmetry. It may seem re-entrant against it by this much.
+_IN_PLANE_DEG = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Each edge lies between two flanks. Columns 0 and 1 hold its two ends."""
+    """Edges that each lie between two flanks. An axis of length 2 holds the edge's two ends.
 
-    halves: Ints  # (n,), the edge as a half-edge of its first flank
-    opposites: Ints  # (n,), the half-edge of the second flank: the twin, or the far corner of a gap
-    nodes: Ints  # (n, 2)
-    openings: Floats  # (n, 2), degrees through the air: 0 a crack, 180 flat, above that convex
-    tangents: Floats  # (n, 2, 3)
-    bisectors: Floats  # (n, 2, 3), into the material
+    Attributes
+    ----------
+    halves : (n,) int
+        The edge as a half-edge of its first flank.
+    opposites : (n,) int
+        The half-edge of the second flank: the twin, or the far corner of a gap. It equals `halves` where the
+        second flank is a mirror image that is not modelled.
+    nodes : (n, 2) int
+        Indices into `Surface.points`.
+    openings : (n, 2) float
+        The opening angle in degrees, through the air: 0 is a crack, 180 is flat, and above that it is convex.
+    tangents : (n, 2, 3) float
+        Unit vectors along the edge, from its first end towards its second.
+    bisectors : (n, 2, 3) float
+        Unit vectors along the notch bisector, into the material.
+    """
+
+    halves: Ints
+    opposites: Ints
+    nodes: Ints
+    openings: Floats
+    tangents: Floats
+    bisectors: Floats
 
     @property
     def turns(self) -> Floats:
-        """How far the surface bends at the edge, in degrees: positive where it is re-entrant."""
+        """(n,) float: how far the surface bends at the edge, in degrees; positive where it is re-entrant."""
         return 180 - self.openings.mean(axis=1)
 
 
 def surface_edges(surface: Surface, on_plane: Bools) -> Edges:
-    """Without those inside a flat area, which are most and say nothing, unless that is a plane of symmetry."""
+    """Measure the edges of a surface, each once.
+
+    Edges inside a flat area are left out: they are the majority, and say nothing. Those on a plane of symmetry
+    are kept, since a root may end there.
+
+    Parameters
+    ----------
+    surface : Surface
+    on_plane : (faces,) bool
+        Whether each face lies on a plane of symmetry.
+
+    Returns
+    -------
+    Edges
+        Convex ones as well as re-entrant ones.
+    """
     halves = np.flatnonzero(surface.twins > np.arange(len(surface.twins)))
-    twins, plain = surface.twins[halves], surface.is_flat & ~on_plane
-    in_line = dot(surface.normals.take(halves // 4, 0), surface.normals.take(twins // 4, 0)) > _COPLANAR
-    kept = ~(in_line & plain[halves // 4] & plain[twins // 4])
-    halves, twins = halves[kept], twins[kept]
-    return edges_between(surface, halves, twins, surface.end_normals(twins)[:, ::-1])
+    twins = surface.twins[halves]
+    faces = halves // 4
+    twin_faces = twins // 4
+
+    is_plain = surface.is_flat & ~on_plane
+    coplanar = dot(surface.normals.take(faces, 0), surface.normals.take(twin_faces, 0)) > _COPLANAR
+    kept = ~(coplanar & is_plain[faces] & is_plain[twin_faces])
+    halves = halves[kept]
+    twins = twins[kept]
+
+    twin_normals = surface.end_normals(twins)[:, ::-1]  # a twin runs the other way
+    return edges_between(surface, halves, twins, twin_normals)
 
 
 def edges_between(surface: Surface, halves: Ints, opposites: Ints, opposite_normals: Floats) -> Edges:
-    """The edges `halves`, measured against second flanks with these normals at their two ends."""
+    """Measure the opening angle and the bisector between pairs of flanks.
+
+    Parameters
+    ----------
+    surface : Surface
+    halves : (n,) int
+        The edges, as half-edges of their first flanks.
+    opposites : (n,) int
+        The half-edges of the second flanks.
+    opposite_normals : (n, 2, 3) or (n, 1, 3) float
+        The outward normals of the second flanks, at the two ends of `halves`.
+
+    Returns
+    -------
+    Edges
+        One for each of `halves`.
+    """
+    # In the section normal to the edge, angles count from the first flank (`across`) towards its normal.
     tangents = surface.tangents(halves)
     normals = unit(perpendicular(surface.end_normals(halves), tangents))
     across = np.cross(normals, tangents)
@@ -51,33 +115,76 @@ def edges_between(surface: Surface, halves: Ints, opposites: Ints, opposite_norm
     to_centre = surface.centres[halves // 4, None] - surface.points[surface.origins[halves], None]
     centre_angles = np.degrees(np.arctan2(-dot(to_centre, normals), dot(to_centre, across)))
     overlaps = 360 - openings
-    openings = np.where((overlaps < _OVERLAP_DEG) & (centre_angles > overlaps), -overlaps, openings)
+    is_closed_crack = (overlaps < _OVERLAP_DEG) & (centre_angles > overlaps)
+    openings = np.where(is_closed_crack, -overlaps, openings)
 
     half_angles = np.radians(openings / 2)[..., None]
-    bisectors = -(np.cos(half_angles) * across + np.sin(half_angles) * normals)
-    nodes = np.column_stack([surface.origins[halves], surface.targets[halves]])
-    return Edges(halves, opposites, nodes, np.maximum(openings, 0), tangents, bisectors)
+    into_the_air = np.cos(half_angles) * across + np.sin(half_angles) * normals
+    return Edges(
+        halves=halves,
+        opposites=opposites,
+        nodes=np.column_stack([surface.origins[halves], surface.targets[halves]]),
+        openings=np.maximum(openings, 0),
+        tangents=tangents,
+        bisectors=-into_the_air,
+    )
 
 
 def halved_roots(surface: Surface, edges: Edges, on_plane: Bools, below_deg: float) -> Edges:
-    """Where a plane of symmetry goes on as a free face. That is a root, whose second flank is the mirror image."""
-    first_on_plane = on_plane[edges.halves // 4]
-    found = (first_on_plane != on_plane[edges.opposites // 4]) & (edges.turns < 1) & (edges.turns > -below_deg / 2)
-    # A curved support, such as a frictionless bore, is no plane.
+    """Find the roots that a plane of symmetry cuts in half.
+
+    Where such a plane goes on as a free face, that face is one flank of a root, and its mirror image the other.
+
+    Parameters
+    ----------
+    surface : Surface
+    edges : Edges
+        From `surface_edges`.
+    on_plane : (faces,) bool
+        Whether each face lies on a plane of symmetry.
+    below_deg : float
+        The opening angle, in degrees and with the mirror image, below which a notch is a root.
+
+    Returns
+    -------
+    Edges
+        The roots. Their `halves` and `opposites` are equal.
+    """
     sides = np.stack([edges.halves, edges.opposites]) // 4
-    within = on_plane[sides].all(axis=0) & (np.abs(edges.turns) < below_deg)
-    patches = components(sides[0, within], sides[1, within], len(on_plane))
-    bent = within & (dot(*surface.normals[sides]) < np.cos(np.radians(0.5)))
-    found &= ~np.isin(patches[np.where(first_on_plane, *sides)], patches[sides[0, bent]])
-    flanks = np.where(first_on_plane, edges.opposites, edges.halves)[found]
-    normals, plane = surface.end_normals(flanks), surface.normals[surface.twins[flanks] // 4, None]
-    return edges_between(surface, flanks, flanks, normals - 2 * dot(normals, plane)[..., None] * plane)
+    first_on_plane, second_on_plane = on_plane[sides]
+    turns = edges.turns
+    is_root = (first_on_plane != second_on_plane) & (turns < _IN_PLANE_DEG) & (turns > -below_deg / 2)
+
+    # A curved support, such as a frictionless bore, is no plane.
+    inside_support = first_on_plane & second_on_plane & (np.abs(turns) < below_deg)
+    support_of_face = components(sides[0, inside_support], sides[1, inside_support], len(on_plane))
+    is_bent = inside_support & (dot(*surface.normals[sides]) < _CURVED_SUPPORT)
+    curved_supports = support_of_face[sides[0, is_bent]]
+    held_faces = np.where(first_on_plane, sides[0], sides[1])
+    is_root &= ~np.isin(support_of_face[held_faces], curved_supports)
+
+    flanks = np.where(first_on_plane, edges.opposites, edges.halves)[is_root]
+    normals = surface.end_normals(flanks)
+    plane_normals = surface.normals[surface.twins[flanks] // 4, None]
+    mirrored_normals = normals - 2 * dot(normals, plane_normals)[..., None] * plane_normals
+    return edges_between(surface, flanks, flanks, mirrored_normals)
 
 
 def element_sizes(surface: Surface, edges: Edges) -> Floats:
-    """The length of each edge or, in a plane model, of the longer element side on its flanks.
+    """Measure the element size, d of the Peak Stress Method, at each edge.
 
-    A mesher divides the outline into pieces of at most the size it was given; inside, it takes liberties.
+    It is taken on the outline, which a mesher divides into pieces of at most the size it was given. Inside, it
+    takes liberties.
+
+    Parameters
+    ----------
+    surface : Surface
+    edges : Edges
+
+    Returns
+    -------
+    (n,) float
+        In mm: the length of each edge or, in a plane model, of the longer element side on its flanks.
     """
     if surface.is_plane:
         return np.maximum(surface.depths(edges.halves), surface.depths(edges.opposites))
@@ -85,9 +192,23 @@ def element_sizes(surface: Surface, edges: Edges) -> Floats:
 
 
 def pinched(surface: Surface, edges: Edges) -> Bools:
-    """Edges along which two pieces of material touch without sharing a face."""
+    """Find the edges along which two pieces of material touch without sharing a face.
+
+    Parameters
+    ----------
+    surface : Surface
+    edges : Edges
+
+    Returns
+    -------
+    (n,) bool
+        True where the edge is convex and another half-edge runs between the same nodes in the same direction.
+    """
+    node_count = len(surface.points)
     start, end = edges.nodes.astype(np.int64).T
-    leaving = np.flatnonzero(flags(start, len(surface.points))[surface.origins])
-    keys = surface.origins[leaving].astype(np.int64) * len(surface.points) + surface.targets[leaving]
-    counts = np.bincount(matches(start * len(surface.points) + end, keys)[0], minlength=len(start))
-    return (counts > 1) & (edges.turns < -_OVERLAP_DEG)
+    edge_keys = start * node_count + end
+    leaving = np.flatnonzero(flags(start, node_count)[surface.origins])
+    half_keys = surface.origins[leaving].astype(np.int64) * node_count + surface.targets[leaving]
+    matched_edges, _ = matches(edge_keys, half_keys)
+    halves_along = np.bincount(matched_edges, minlength=len(start))
+    return (halves_along > 1) & (edges.turns < -_OVERLAP_DEG)

@@ -1,7 +1,8 @@
 """Tells the facets of a curved face from designed corners.
 
 Midside nodes give the curvature away. Without them a hole or a blend is a run of edges, each one
-element from the next, and that is what is recognised here.
+element from the next, and that is what is recognised here. An edge's *turn* is the angle by which the
+surface bends there: 180 degrees less the opening angle.
 """
 
 import numpy as np
@@ -11,35 +12,63 @@ from weldpeak.welds.edges import Edges
 from weldpeak.welds.surface import Surface
 
 _SHARPEST_FACET_DEG = 75.0  # a hole with five sides
+_LEAST_TURN_DEG = 1  # below this, an edge counts as flat
 _LEAST_SHARE = 0.3  # of an edge's own turn, for the surface beyond a flank to count as bending on
 # An arc runs out into a flat face with half the turn of its facets; a row of weld toes ends with a full one.
 _RUN_OUT_SHARE = 0.8
-_PARALLEL = 0.5  # squared cosine
+_PARALLEL = 0.5  # squared cosine: within 45 degrees
 
 
 def find_facets(surface: Surface, edges: Edges, candidates: Ints) -> Bools:
-    """Which of the re-entrant `candidates`, indices into `edges`, belong to a curved face."""
-    turns = edges.turns
-    own = turns[candidates]
-    directions = unit(surface.chords(edges.halves))
-    # The two far corners of both flanks; those of a triangle are one node.
-    flanks = np.column_stack([edges.halves[candidates], edges.opposites[candidates]])
-    far = np.stack([surface.targets[surface.following(flanks)], surface.origins[surface.following(flanks, -1)]], -1)
+    """Find the re-entrant edges that belong to a curved face, and so are no notch.
 
-    bent = np.flatnonzero(turns > 1)
-    corner, end = matches(far.ravel(), edges.nodes[bent].ravel())
-    candidate, neighbour = corner // 4, bent[end // 2]
+    Parameters
+    ----------
+    surface : Surface
+    edges : Edges
+        All edges of the surface, from `surface_edges`.
+    candidates : (n,) int
+        The re-entrant ones to be judged, as indices into `edges`.
+
+    Returns
+    -------
+    (n,) bool
+        True for a candidate that lies inside an arc, or where an arc runs out into a flat face.
+    """
+    turns = edges.turns
+    own_turns = turns[candidates]
+    directions = unit(surface.chords(edges.halves))
+
+    # (n, 2 flanks, 2): the corners of both flanks that are not on the edge. Those of a triangle are one node.
+    flanks = np.column_stack([edges.halves[candidates], edges.opposites[candidates]])
+    after_edge = surface.targets[surface.following(flanks)]
+    before_edge = surface.origins[surface.following(flanks, -1)]
+    far_corners = np.stack([after_edge, before_edge], axis=-1)
+
+    # One row for each pair of a candidate and a neighbour: a re-entrant edge at one of its four far corners.
+    bent = np.flatnonzero(turns > _LEAST_TURN_DEG)
+    corner, bent_end = matches(far_corners.ravel(), edges.nodes[bent].ravel())
+    candidate = corner // 4
+    neighbour = bent[bent_end // 2]
     alignment = dot(directions[candidates[candidate]], directions[neighbour]) ** 2
-    weighted = turns[neighbour] * alignment
+    aligned_turns = turns[neighbour] * alignment
+
     # In a free mesh the bend at a node is shared among several edges, on both sides of it.
-    bends = np.fmax(group_max(corner, weighted, far.size), np.bincount(corner, weighted, far.size) / 2)
-    bending_on = bends.reshape(-1, 2, 2).min(axis=2) >= _LEAST_SHARE * own[:, None]
-    gentle = own <= _SHARPEST_FACET_DEG
-    inner = gentle & bending_on.all(axis=1)
+    largest_turn = group_max(corner, aligned_turns, far_corners.size)
+    shared_turn = np.bincount(corner, aligned_turns, far_corners.size) / 2
+    turn_beyond_flank = np.fmax(largest_turn, shared_turn).reshape(-1, 2, 2).min(axis=2)
+    bends_on = turn_beyond_flank >= _LEAST_SHARE * own_turns[:, None]
 
     def sharpest_neighbour(among: Bools) -> Floats:
+        """For each candidate, the largest turn of a parallel neighbour among these candidates, or 0."""
         counted = flags(candidates[among], len(turns))[neighbour] & (alignment > _PARALLEL)
         return np.nan_to_num(group_max(candidate[counted], turns[neighbour[counted]], len(candidates)))
 
-    running_out = gentle & bending_on.any(axis=1) & (own <= _RUN_OUT_SHARE * sharpest_neighbour(inner))
-    return (inner | running_out) & (sharpest_neighbour(~inner & ~running_out) < _RUN_OUT_SHARE * own)
+    is_gentle = own_turns <= _SHARPEST_FACET_DEG
+    inside_arc = is_gentle & bends_on.all(axis=1)
+    gentler_than_arc = own_turns <= _RUN_OUT_SHARE * sharpest_neighbour(inside_arc)
+    runs_out = is_gentle & bends_on.any(axis=1) & gentler_than_arc
+    on_arc = inside_arc | runs_out
+    # Next to a designed corner of about its own turn, an edge is one of a row of toes.
+    clear_of_corners = sharpest_neighbour(~on_arc) < _RUN_OUT_SHARE * own_turns
+    return on_arc & clear_of_corners

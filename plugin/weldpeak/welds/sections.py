@@ -1,4 +1,8 @@
-"""Walks over the surface, away from an edge and in the plane normal to it. All walkers step together."""
+"""Walks over the surface, away from an edge and in the plane normal to it.
+
+Such a walk traces the outline of the joint's cross-section, face by face. All walkers step together.
+Half-edges are explained in `weldpeak.welds.surface`.
+"""
 
 from dataclasses import dataclass
 
@@ -9,11 +13,23 @@ from weldpeak.welds.surface import Surface
 
 # A flank this many elements long satisfies every mesh rule many times over.
 _MOST_STEPS = 400
+# A corner lies in a walker's plane if it is nearer to it than this share of the face's farthest corner.
+_IN_PLANE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Walkers:
-    """Each stands on a half-edge and is about to cross that half-edge's face."""
+    """Points that move over the surface. Each stands on a half-edge and is about to cross that half-edge's face.
+
+    Attributes
+    ----------
+    halves : (n,) int
+        The half-edge on which each stands.
+    points : (n, 3) float
+        Where it stands, in mm.
+    plane_normals : (n, 3) float
+        The unit normal of the section plane, which it never leaves.
+    """
 
     halves: Ints
     points: Floats
@@ -21,49 +37,107 @@ class Walkers:
 
     @classmethod
     def starting_at(cls, surface: Surface, halves: Ints) -> "Walkers":
+        """Place a walker on each half-edge.
+
+        Parameters
+        ----------
+        surface : Surface
+        halves : (n,) int
+
+        Returns
+        -------
+        Walkers
+            At the middle of each chord, in the plane normal to it.
+        """
         chords = surface.chords(halves)
-        return cls(halves, surface.points[surface.origins[halves]] + chords / 2, unit(chords))
+        middles = surface.points[surface.origins[halves]] + chords / 2
+        return cls(halves, middles, unit(chords))
 
     def cross(self, surface: Surface) -> tuple[Ints, Floats]:
-        """The half-edges by which the walkers leave their faces (-1 if they are lost), and where.
+        """Find where the walkers leave their faces.
 
         A walker enters where the outline of the face rises through its plane, and leaves where it falls.
+
+        Parameters
+        ----------
+        surface : Surface
+
+        Returns
+        -------
+        exits : (n,) int
+            The half-edge of its own face by which each leaves; -1 if it is lost.
+        points : (n, 3) float
+            Where, in mm. Meaningless for a lost walker.
         """
-        corners = surface.points[surface.corners[self.halves // 4]]
+        faces = self.halves // 4
+        corners = surface.points[surface.corners[faces]]
         heights = dot(corners - self.points[:, None], self.plane_normals[:, None])
         # Nodes in the plane count as above it on every face, whatever the rounding.
-        above = heights > -1e-6 * np.abs(heights).max(axis=1, keepdims=True)
-        falling = above & ~np.roll(above, -1, axis=1)
-        each, slots = np.arange(len(corners)), falling.argmax(axis=1)
-        found = falling[each, slots]
-        start, end = (each, slots), (each, (slots + 1) % 4)
+        above = heights > -_IN_PLANE * np.abs(heights).max(axis=1, keepdims=True)
+        falls = above & ~np.roll(above, -1, axis=1)
+
+        walker = np.arange(len(corners))
+        side = falls.argmax(axis=1)
+        found = falls[walker, side]
+        start = (walker, side)
+        end = (walker, (side + 1) % 4)
         fractions = heights[start] / np.where(found, heights[start] - heights[end], 1)
         points = corners[start] + fractions[:, None] * (corners[end] - corners[start])
-        return np.where(found, self.halves - self.halves % 4 + slots, -1), points
+        return np.where(found, 4 * faces + side, -1), points
 
 
 @dataclass(frozen=True, eq=False)
 class FlankEnds:
-    halves: Ints  # the sharp edge reached, or -1
-    offsets: Floats  # from the start to there
-    distances: Floats  # along the surface
+    """Where flanks end.
+
+    Attributes
+    ----------
+    halves : (n,) int
+        The sharp edge reached, as a half-edge of the flank; -1 if the walk stopped without reaching one.
+    offsets : (n, 3) float
+        From the start of the walk to its end, in mm.
+    distances : (n,) float
+        The length of the walk along the surface, in mm.
+    """
+
+    halves: Ints
+    offsets: Floats
+    distances: Floats
 
 
 def walk_to_sharp_edge(surface: Surface, halves: Ints, is_sharp: Bools) -> FlankEnds:
-    """Follow the flank of each half-edge until it ends. `is_sharp` is indexed by half-edge."""
+    """Follow the flank of each half-edge until it ends.
+
+    Parameters
+    ----------
+    surface : Surface
+    halves : (n,) int
+        The half-edges from whose middles the walks start.
+    is_sharp : bool array
+        By half-edge: whether a flank ends there.
+
+    Returns
+    -------
+    FlankEnds
+        One row for each of `halves`.
+    """
+    count = len(halves)
+    ends = FlankEnds(halves=np.full(count, -1), offsets=np.zeros((count, 3)), distances=np.zeros(count))
     walkers = Walkers.starting_at(surface, halves)
-    ends = FlankEnds(np.full(len(halves), -1), np.zeros((len(halves), 3)), np.zeros(len(halves)))
-    active = np.arange(len(halves))
+    active = np.arange(count)
     for _ in range(_MOST_STEPS):
         if not len(active):
             break
         exits, points = walkers.cross(surface)
-        steps = np.where(exits[:, None] >= 0, points - walkers.points, 0)
+        has_exit = exits >= 0
+        steps = np.where(has_exit[:, None], points - walkers.points, 0)
         ends.offsets[active] += steps
         ends.distances[active] += norm(steps)
-        arrived = (exits >= 0) & is_sharp[exits]
+
+        arrived = has_exit & is_sharp[exits]
         ends.halves[active[arrived]] = exits[arrived]
-        going = (exits >= 0) & ~arrived & (surface.twins[exits] >= 0)
+
+        going = has_exit & ~arrived & (surface.twins[exits] >= 0)
         active = active[going]
         walkers = Walkers(surface.twins[exits[going]], points[going], walkers.plane_normals[going])
     return ends
@@ -71,28 +145,69 @@ def walk_to_sharp_edge(surface: Surface, halves: Ints, is_sharp: Bools) -> Flank
 
 @dataclass(frozen=True, eq=False)
 class Stops:
-    faces: Ints  # (walkers, distances); -1 past the end of the flank
+    """Where walkers are after given distances.
+
+    Attributes
+    ----------
+    faces : (walkers, stops) int
+        The face at each stop; -1 past the end of the flank.
+    points : (walkers, stops, 3) float
+        In mm; NaN past the end of the flank.
+    barriers : (walkers,) int
+        The sharp half-edge that ended the walk early, or -1.
+    """
+
+    faces: Ints
     points: Floats
-    barriers: Ints  # per walker: the sharp edge that ended its way early, or -1
+    barriers: Ints
 
 
 def walk_for(surface: Surface, walkers: Walkers, distances: Floats, is_sharp: Bools) -> Stops:
-    """Where each walker is after each of its `distances` (walkers, n), which may be NaN."""
+    """Find the points at given distances along each walker's flank.
+
+    Parameters
+    ----------
+    surface : Surface
+    walkers : Walkers
+        Where the walks start.
+    distances : (walkers, stops) float
+        Along the surface, in mm. NaN and zero give no stop.
+    is_sharp : bool array
+        By half-edge: whether a flank ends there.
+
+    Returns
+    -------
+    Stops
+        One for each of `distances`.
+    """
     count = len(distances)
-    stops = Stops(np.full(distances.shape, -1), np.full((*distances.shape, 3), np.nan), np.full(count, -1))
-    active, left = np.arange(count), distances
+    stops = Stops(
+        faces=np.full(distances.shape, -1),
+        points=np.full((*distances.shape, 3), np.nan),
+        barriers=np.full(count, -1),
+    )
+    active = np.arange(count)
+    remaining = distances
     for _ in range(_MOST_STEPS):
         if not len(active):
             break
         exits, points = walkers.cross(surface)
-        steps = np.where(exits[:, None] >= 0, points - walkers.points, 0)
-        row, column = np.nonzero((left > 0) & (left <= norm(steps)[:, None]))
-        stops.faces[active[row], column] = walkers.halves[row] // 4
-        stops.points[active[row], column] = walkers.points[row] + left[row, column, None] * unit(steps[row])
-        left = left - norm(steps)[:, None]
-        going = np.any(left > 0, axis=1) & (exits >= 0)
-        stops.barriers[active[going & is_sharp[exits]]] = exits[going & is_sharp[exits]]
-        going &= ~is_sharp[exits] & (surface.twins[exits] >= 0)
-        active, left = active[going], left[going]
+        has_exit = exits >= 0
+        steps = np.where(has_exit[:, None], points - walkers.points, 0)
+        step_lengths = norm(steps)[:, None]
+
+        walker, stop = np.nonzero((remaining > 0) & (remaining <= step_lengths))
+        to_stop = remaining[walker, stop, None] * unit(steps[walker])
+        stops.faces[active[walker], stop] = walkers.halves[walker] // 4
+        stops.points[active[walker], stop] = walkers.points[walker] + to_stop
+        remaining = remaining - step_lengths
+
+        unfinished = np.any(remaining > 0, axis=1) & has_exit
+        barred = unfinished & is_sharp[exits]
+        stops.barriers[active[barred]] = exits[barred]
+
+        going = unfinished & ~barred & (surface.twins[exits] >= 0)
+        active = active[going]
+        remaining = remaining[going]
         walkers = Walkers(surface.twins[exits[going]], points[going], walkers.plane_normals[going])
     return stops

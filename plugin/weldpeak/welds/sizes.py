@@ -1,6 +1,6 @@
 """Plate thickness, weld leg and root length at each station, measured through the model.
 
-Rays are cast from the middle of each notch edge. A ray normal to a flank that leaves through a parallel
+Rays are cast from the middle of each weld edge. A ray normal to a flank that leaves through a parallel
 face has crossed a plate; the other flank of a toe is then the weld face.
 """
 
@@ -15,147 +15,224 @@ from weldpeak.welds.lines import Welds
 from weldpeak.welds.sections import walk_to_sharp_edge
 from weldpeak.welds.surface import Surface
 
-_PARALLEL = np.cos(np.radians(15))
+_PARALLEL = np.cos(np.radians(15))  # above this cosine, two directions count as the same
 _START_INSIDE = 0.02  # of the flank's depth: rays start off the edge and inside, clear of the other flank
 _ROOT_REACH = 30  # edge lengths: twice the largest a/d that any rule asks for
+_CLEARANCE_REACH = 2  # element sizes within which another line is looked for
+_LEAST_LEG = 0.2  # of the weld face's width: a steeper wall is no fillet
+_HALF_AN_EDGE = 0.501  # with some slack, so that a section through a node meets an edge whatever the rounding
+_OPPOSITE_REACH = 0.9  # of the thickness: the search for a notch on the far side must not reach back to this one
+# In choosing the plate of two flanks, these rank a skew far side after any parallel one, and no far side last.
+_SKEW_PENALTY = 1e6
+_UNMEASURED_MM = 1e30
 
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """In mm per station; NaN where a size does not apply or cannot be measured."""
+    """The joint's dimensions at each station, in mm; NaN where one does not apply or cannot be measured.
 
-    thickness: Floats  # of the plate at a toe, or of the thinner plate at a root
-    two_sided: Bools  # the plate is notched from both sides, so half of it belongs to this toe
-    leg: Floats  # along the plate at a toe; the ligament ahead of a root
-    attachment: Floats  # thickness of the plate at the weld's other toe
-    root_length: Floats  # half of an embedded slit, all of one that is open
-    clearance: Floats  # to a line that runs alongside, if that is nearer than two elements
-    flanks: Ints  # (stations, 2): the half-edges of the plate's flank and of the other
-    flank_thickness: Floats  # (stations, 2): under each, where the far side is parallel
+    Attributes
+    ----------
+    thickness : (stations,) float
+        Of the plate at a toe, or of the thinner plate at a root.
+    two_sided : (stations,) bool
+        Whether the plate is notched from both sides, so that half of it belongs to this toe.
+    leg : (stations,) float
+        At a toe, the weld leg along the plate; at a root, the ligament ahead of it.
+    attachment : (stations,) float
+        The thickness of the plate at the weld's other toe.
+    root_length : (stations,) float
+        Half the length of an embedded slit, or all of one that is open.
+    clearance : (stations,) float
+        The distance to a line that runs alongside, if that is nearer than two elements.
+    flanks : (stations, 2) int
+        The half-edges of the plate's flank and of the other.
+    flank_thickness : (stations, 2) float
+        The thickness under each of `flanks`, where the far side is parallel.
+    """
+
+    thickness: Floats
+    two_sided: Bools
+    leg: Floats
+    attachment: Floats
+    root_length: Floats
+    clearance: Floats
+    flanks: Ints
+    flank_thickness: Floats
 
 
 def measure_sizes(welds: Welds, on_symmetry_plane: Bools) -> Sizes:
-    surface, edges = welds.surface, welds.edges
-    gauge = _Gauge(surface, welds.rays, np.append(on_symmetry_plane, False))
-    count = len(edges.halves)
-    is_root = np.zeros(count, bool)
-    is_root[welds.stations.edges] = welds.is_root[welds.stations.lines, None]
+    """Measure the joint at every station.
 
-    flanks = np.stack([edges.halves, edges.opposites])
-    plates = gauge.plates(flanks.ravel())
-    preference = np.nan_to_num(plates.thickness, nan=1e30) * np.where(plates.parallel, 1, 1e6)
-    side = preference.reshape(2, count).argmin(axis=0)
-    chosen = side * count + np.arange(count)
-    thickness = plates.thickness[chosen]
+    Each edge is measured, and a station takes the lesser size of its two edges.
 
-    toes, roots = np.flatnonzero(~is_root), np.flatnonzero(is_root)
-    leg, attachment, root_length = np.full((3, count), np.nan)
-    leg[toes], attachment[toes] = _weld_sizes(welds, gauge, flanks[side[toes], toes], flanks[1 - side[toes], toes])
+    Parameters
+    ----------
+    welds : Welds
+    on_symmetry_plane : (faces,) bool
+        The faces on planes of symmetry. A plate that ends on one is twice as thick as it is modelled.
+
+    Returns
+    -------
+    Sizes
+    """
+    edges = welds.edges
+    edge_count = len(edges.halves)
+    station_edges = welds.stations.edges
+    gauge = _Gauge(welds.surface, welds.rays, np.append(on_symmetry_plane, False))
+
+    # The plate is the thinner of an edge's two flanks. `plate` and `other` index `flanks` and `under`.
+    flanks = np.concatenate([edges.halves, edges.opposites])
+    under = gauge.plates(flanks)
+    rank = np.nan_to_num(under.thickness, nan=_UNMEASURED_MM) * np.where(under.parallel, 1, _SKEW_PENALTY)
+    plate_side = rank.reshape(2, edge_count).argmin(axis=0)
+    plate = plate_side * edge_count + np.arange(edge_count)
+    other = (1 - plate_side) * edge_count + np.arange(edge_count)
+    thickness = under.thickness[plate]
+    two_sided = under.mirrored[plate] | _has_notch_opposite(welds, under.exits[plate], thickness)
+
+    is_root = np.zeros(edge_count, bool)
+    is_root[station_edges] = welds.is_root[welds.stations.lines, None]
+    toes = np.flatnonzero(~is_root)
+    roots = np.flatnonzero(is_root)
+    leg = np.full(edge_count, np.nan)
+    attachment = np.full(edge_count, np.nan)
+    root_length = np.full(edge_count, np.nan)
+    leg[toes], attachment[toes] = _weld_sizes(welds, gauge, flanks[plate[toes]], flanks[other[toes]])
     leg[roots] = _ligaments(welds, gauge, roots)
-    slit = walk_to_sharp_edge(surface, flanks[:, roots].ravel(), welds.is_sharp)
-    root_length[roots] = np.min((slit.distances / (1 + welds.is_reentrant[slit.halves])).reshape(2, -1), axis=0)
+    root_length[roots] = _root_lengths(welds, roots)
 
-    two_sided = plates.mirrored[chosen] | _faces_another(welds, plates.exits[chosen], thickness)
-    at = welds.stations.edges
+    def least_at_stations(per_edge: Floats) -> Floats:
+        measured = np.where(per_edge > 0, per_edge, np.nan)
+        return np.fmin.reduce(measured[station_edges], axis=1)
 
-    def least(per_edge: Floats) -> Floats:
-        return np.fmin.reduce(np.where(per_edge > 0, per_edge, np.nan)[at], axis=1)
-
-    both = np.column_stack([chosen, (chosen + count) % (2 * count or 1)])[at[:, 1]]
+    leaving_edges = station_edges[:, 1]
+    station_flanks = np.column_stack([plate, other])[leaving_edges]
     return Sizes(
-        thickness=least(thickness),
-        two_sided=two_sided[at].any(axis=1),
-        leg=least(leg),
-        attachment=least(attachment),
-        root_length=least(root_length),
-        clearance=least(_clearances(welds)),
-        flanks=flanks.ravel()[both],
-        flank_thickness=np.where(plates.parallel, plates.thickness, np.nan)[both],
+        thickness=least_at_stations(thickness),
+        two_sided=two_sided[station_edges].any(axis=1),
+        leg=least_at_stations(leg),
+        attachment=least_at_stations(attachment),
+        root_length=least_at_stations(root_length),
+        clearance=least_at_stations(_clearances(welds)),
+        flanks=flanks[station_flanks],
+        flank_thickness=np.where(under.parallel, under.thickness, np.nan)[station_flanks],
     )
 
 
 @dataclass(frozen=True, eq=False)
 class _Plates:
-    thickness: Floats
-    parallel: Bools
-    mirrored: Bools  # cut by a plane of symmetry, and so twice as thick as measured
-    exits: Floats
+    """What lies under each of n flanks."""
+
+    thickness: Floats  # mm, normal to the flank; NaN if the ray found no way out
+    parallel: Bools  # the far side is parallel to the flank
+    mirrored: Bools  # the far side is a plane of symmetry, and `thickness` includes the mirror image
+    exits: Floats  # (n, 3): where the ray leaves the material
 
 
+@dataclass(frozen=True, eq=False)
 class _Gauge:
-    def __init__(self, surface: Surface, rays: RayCaster, on_symmetry_plane: Bools) -> None:
-        self.surface = surface
-        self.on_symmetry_plane = on_symmetry_plane
-        self.rays = rays
+    """Measures thickness by rays."""
+
+    surface: Surface
+    rays: RayCaster
+    on_symmetry_plane: Bools  # by face, with a spare false entry for -1
 
     def plates(self, flanks: Ints) -> _Plates:
         """What lies under each flank, next to its half-edge."""
         surface = self.surface
         inward = -unit(surface.end_normals(flanks).sum(axis=1))
-        along = np.cross(unit(surface.chords(flanks)), inward)
+        along_flank = np.cross(unit(surface.chords(flanks)), inward)
         margins = _START_INSIDE * surface.depths(flanks)
-        starts = surface.middles(flanks) + margins[:, None] * (along + inward)
+        starts = surface.middles(flanks) + margins[:, None] * (along_flank + inward)
         faces, distances = self.rays.exits(starts, inward)
         exits = starts + distances[:, None] * inward
+
         parallel = (faces >= 0) & (dot(surface.normals[faces], inward) > _PARALLEL)
+        # Rays meet flat faces, but the wall of a tube ends at the curved ones.
         distances[parallel] += surface.bulges(faces[parallel], exits[parallel])
         mirrored = parallel & self.on_symmetry_plane[faces]
-        return _Plates((margins + distances) * (1 + mirrored), parallel, mirrored, exits)
+        modelled = margins + distances
+        return _Plates(np.where(mirrored, 2 * modelled, modelled), parallel, mirrored, exits)
 
 
 def _weld_sizes(welds: Welds, gauge: _Gauge, plates: Ints, weld_faces: Ints) -> tuple[Floats, Floats]:
-    """The leg on the plate, and the thickness of what is welded on."""
+    """The leg on the plate, and the thickness of what is welded on, from the half-edges of each toe's flanks."""
     surface = welds.surface
     ends = walk_to_sharp_edge(surface, weld_faces, welds.is_sharp)
     legs = -dot(ends.offsets, surface.across(plates))
-    # A steep wall is no fillet, and a walk that ends at the mitre of a corner has not crossed the weld.
-    alongside = np.abs(dot(unit(surface.chords(ends.halves)), unit(surface.chords(plates)))) > _PARALLEL
-    legs[(ends.halves < 0) | ~alongside | (legs < 0.2 * norm(ends.offsets))] = np.nan
-    attachments = np.full(len(legs), np.nan)
+
+    # A walk that ends at the mitre of a corner has not crossed the weld.
+    cosines = dot(unit(surface.chords(ends.halves)), unit(surface.chords(plates)))
+    has_crossed = (ends.halves >= 0) & (np.abs(cosines) > _PARALLEL)
+    is_steep = legs < _LEAST_LEG * norm(ends.offsets)
+    legs[~has_crossed | is_steep] = np.nan
+
     fillets = np.flatnonzero(welds.is_reentrant[ends.halves] & np.isfinite(legs))
-    beyond = gauge.plates(surface.twins[ends.halves[fillets]])
-    attachments[fillets] = np.where(beyond.parallel, beyond.thickness, np.nan)
+    beyond_other_toe = gauge.plates(surface.twins[ends.halves[fillets]])
+    attachments = np.full(len(legs), np.nan)
+    attachments[fillets] = np.where(beyond_other_toe.parallel, beyond_other_toe.thickness, np.nan)
     return legs, attachments
+
+
+def _root_lengths(welds: Welds, roots: Ints) -> Floats:
+    """The slit behind each root edge, along its shorter flank. One that ends at another root counts half."""
+    flanks = np.concatenate([welds.edges.halves[roots], welds.edges.opposites[roots]])
+    ends = walk_to_sharp_edge(welds.surface, flanks, welds.is_sharp)
+    is_embedded = welds.is_reentrant[ends.halves]
+    lengths = np.where(is_embedded, ends.distances / 2, ends.distances)
+    return lengths.reshape(2, -1).min(axis=0)
 
 
 def _ligaments(welds: Welds, gauge: _Gauge, roots: Ints) -> Floats:
     """The material ahead of each root edge: to the surface or a toe, or half the way to another root."""
     ahead = unit(welds.edges.bisectors[roots].sum(axis=1))
-    to_surface = gauge.rays.exits(welds.surface.middles(welds.edges.halves[roots]), ahead)[1]
+    _, to_surface = gauge.rays.exits(welds.surface.middles(welds.edges.halves[roots]), ahead)
+
     # A root often aims straight at a toe or another root, which its ray then only grazes.
-    own, other, offsets = _alongside(
-        welds,
-        roots,
-        np.fmin(2 * to_surface, _ROOT_REACH * element_sizes(welds.surface, welds.edges)[roots]),
-    )
-    distances = dot(offsets, ahead[own])
+    sizes = element_sizes(welds.surface, welds.edges)[roots]
+    reach = np.fmin(2 * to_surface, _ROOT_REACH * sizes)
+    root, other, offsets = _alongside(welds, roots, reach)
+    distances = dot(offsets, ahead[root])
     in_the_way = distances > _PARALLEL * norm(offsets)
     distances = np.where(np.isin(other, roots), distances / 2, distances)
-    return np.fmin(to_surface, group_min(own[in_the_way], distances[in_the_way], len(roots)))
+    to_notch = group_min(root[in_the_way], distances[in_the_way], len(roots))
+    return np.fmin(to_surface, to_notch)
 
 
 def _clearances(welds: Welds) -> Floats:
+    """From each edge to the nearest one that runs alongside it; NaN if none is near."""
     sizes = element_sizes(welds.surface, welds.edges)
-    own, _, offsets = _alongside(welds, np.arange(len(sizes)), 2 * sizes)
-    return group_min(own, norm(offsets), len(sizes))
+    edge, _, offsets = _alongside(welds, np.arange(len(sizes)), _CLEARANCE_REACH * sizes)
+    return group_min(edge, norm(offsets), len(sizes))
 
 
 def _alongside(welds: Welds, edges: Ints, radii: Floats) -> tuple[Ints, Ints, Floats]:
-    """Parallel notch edges that cut the section through each of `edges`: its position, theirs, the offset."""
-    surface, halves = welds.surface, welds.edges.halves
-    middles, chords = surface.middles(halves), surface.chords(halves)
+    """The parallel weld edges that cut the section through the middle of each of `edges`, within its radius.
+
+    Returns, for each such pair: the position in `edges`, the other edge, and the offset to it in the section.
+    """
+    middles = welds.surface.middles(welds.edges.halves)
+    chords = welds.surface.chords(welds.edges.halves)
     position, other = pairs_within(middles[edges], radii, middles)
-    offsets, tangents = middles[other] - middles[edges[position]], unit(chords[edges[position]])
-    reach = np.abs(dot(chords[other], tangents))
-    kept = (other != edges[position]) & (reach > _PARALLEL * norm(chords[other]))
-    kept &= np.abs(dot(offsets, tangents)) <= 0.501 * reach
+    own = edges[position]
+    offsets = middles[other] - middles[own]
+    tangents = unit(chords[own])
+
+    projected_lengths = np.abs(dot(chords[other], tangents))
+    is_parallel = projected_lengths > _PARALLEL * norm(chords[other])
+    cuts_section = np.abs(dot(offsets, tangents)) <= _HALF_AN_EDGE * projected_lengths
+    kept = (other != own) & is_parallel & cuts_section
     return position[kept], other[kept], perpendicular(offsets, tangents)[kept]
 
 
-def _faces_another(welds: Welds, exits: Floats, thickness: Floats) -> Bools:
-    """Whether the far side of the plate has a notch opposite each edge."""
-    surface, halves = welds.surface, welds.edges.halves
-    radii = np.minimum(np.maximum(thickness, surface.lengths(halves)) / 2, 0.9 * thickness)
+def _has_notch_opposite(welds: Welds, exits: Floats, thickness: Floats) -> Bools:
+    """Whether a parallel weld edge lies near each edge's exit on the far side of its plate."""
+    surface = welds.surface
+    halves = welds.edges.halves
+    radii = np.maximum(thickness, surface.lengths(halves)) / 2
+    radii = np.minimum(radii, _OPPOSITE_REACH * thickness)
     own, other = pairs_within(exits, radii, surface.middles(halves))
     directions = unit(surface.chords(halves))
-    return flags(own[np.abs(dot(directions[own], directions[other])) > _PARALLEL], len(halves))[:-1]
+    is_parallel = np.abs(dot(directions[own], directions[other])) > _PARALLEL
+    return flags(own[is_parallel], len(halves))[:-1]

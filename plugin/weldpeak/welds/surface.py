@@ -1,7 +1,10 @@
 """The free surface of a mesh, as faces joined by half-edges.
 
-Half-edge 4 f + k runs from corner k of face f to the next, anticlockwise as seen from the air. A plane
-model's outline is extruded into a strip of faces, so that one set of algorithms serves 2D and 3D.
+A *half-edge* is one side of one face, with a direction. Half-edge ``4 * f + k`` runs from corner k of face f to
+the next, anticlockwise as seen from the air, so ``half // 4`` is its face. The adjoining face has a half-edge
+between the same nodes in the other direction: its *twin*. The fourth half-edge of a triangle has no length.
+
+A plane model's outline is extruded into a strip of faces, so that one set of algorithms serves 2D and 3D.
 """
 
 from dataclasses import dataclass
@@ -13,184 +16,397 @@ from weldpeak.arrays import Bools, Floats, Ints, components, dot, group_argmin, 
 from weldpeak.model.mesh import Mesh
 from weldpeak.welds.faces import find_mismatched, unshared_faces
 
-_FLIPPED_QUAD, _FLIPPED_TRIANGLE = ([0, 3, 2, 1], [3, 2, 1, 0]), ([0, 2, 1, 3], [2, 1, 0, 3])
+# The order of the corners, and of the midside nodes, that turns a face over.
+_FLIPPED_QUAD = ([0, 3, 2, 1], [3, 2, 1, 0])
+_FLIPPED_TRIANGLE = ([0, 2, 1, 3], [2, 1, 0, 3])
 # Below this sine of a face's corner angle, its two edges there do not define a plane well.
 _SHARP_CORNER = 0.1
-_FLAT = 1e-4  # of a face's size
+_FLAT = 1e-4  # of a face's size: how far its nodes may lie off its plane
+# A face within this angle of another lies against it, across a closed crack, and has no material between them.
+_TOUCHING_DEG = 3
+_LEAST_VOLUME = 1e-4  # of area^1.5: a closed crack inside a body encloses no more than rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    points: Floats  # the mesh's nodes; in a plane model followed by their raised copies
-    corners: Ints  # (faces, 4); a triangle repeats its first corner
-    midsides: Ints  # (faces, 4)
-    elements: Ints  # (faces,)
-    centres: Floats  # (faces, 3), of those elements
+    """The outside of a mesh. Lengths are in mm.
+
+    Attributes
+    ----------
+    points : (nodes, 3) float
+        The mesh's nodes; in a plane model followed by their raised copies.
+    corners : (faces, 4) int
+        Indices into `points`, anticlockwise as seen from the air. A triangle repeats its first corner.
+    midsides : (faces, 4) int
+        The midside node of each half-edge, or -1.
+    elements : (faces,) int
+        The index of each face's element.
+    centres : (faces, 3) float
+        The centres of those elements.
+    is_plane : bool
+        Whether this is the extruded outline of a plane model.
+    mismatched_nodes : int array
+        One node of each face that was left out as joined to faces of another pattern.
+    """
+
+    points: Floats
+    corners: Ints
+    midsides: Ints
+    elements: Ints
+    centres: Floats
     is_plane: bool
-    mismatched_nodes: Ints  # one node of each face that was left out as joined to faces of another pattern
+    mismatched_nodes: Ints
 
     @cached_property
     def origins(self) -> Ints:
+        """(half-edges,) int: the node at which each starts."""
         return self.corners.ravel()
 
     @cached_property
     def targets(self) -> Ints:
+        """(half-edges,) int: the node at which each ends."""
         return np.roll(self.corners, -1, axis=1).ravel()
 
     @cached_property
     def corner_counts(self) -> Ints:
+        """(faces,) int: 3 for a triangle, 4 for a quadrilateral."""
         return np.where(self.corners[:, 3] == self.corners[:, 0], 3, 4)
 
     @cached_property
     def area_normals(self) -> Floats:
-        """Outward, as long as the face is large."""
+        """(faces, 3) float: outward normals whose length is the face's area in mm^2, by its corners."""
         return _area_normals(self.points, self.corners)
 
     @cached_property
     def normals(self) -> Floats:
+        """(faces, 3) float: outward unit normals, by the corners."""
         return unit(self.area_normals)
 
     @cached_property
     def twins(self) -> Ints:
-        """For each half-edge, the one that runs back along it on the adjoining face, or -1."""
-        halves = np.flatnonzero(self.origins != self.targets)
-        origins, targets = self.origins[halves].astype(np.int64), self.targets[halves].astype(np.int64)
-        first, second = matches(origins * len(self.points) + targets, targets * len(self.points) + origins)
-        first, second = halves[first], halves[second]
+        """(half-edges,) int: the half-edge that runs back along each on the adjoining face, or -1."""
+        node_count = len(self.points)
+        with_length = np.flatnonzero(self.origins != self.targets)
+        origins = self.origins[with_length].astype(np.int64)
+        targets = self.targets[with_length].astype(np.int64)
+        forward, backward = matches(origins * node_count + targets, targets * node_count + origins)
+        halves = with_length[forward]
+        partners = with_length[backward]
         twins = np.full(len(self.origins), -1)
-        twins[first] = second
+        twins[halves] = partners
+
         # Where more than two faces meet, each continues into the next one round the material.
-        contested = np.bincount(first, minlength=len(twins))[first] > 1
-        first, second = first[contested], second[contested]
-        across, other = self.across(first), self.across(second)
-        material_angle = np.arctan2(-dot(other, self.normals[first // 4]), dot(other, across))
-        nearest = group_argmin(first, (material_angle - np.radians(3)) % (2 * np.pi))
-        twins[first[nearest]] = second[nearest]
+        has_several = np.bincount(halves, minlength=len(twins))[halves] > 1
+        halves = halves[has_several]
+        partners = partners[has_several]
+        into_partner = self.across(partners)
+        below_face = -dot(into_partner, self.normals[halves // 4])
+        along_face = dot(into_partner, self.across(halves))
+        material_angles = np.arctan2(below_face, along_face)
+        nearest = group_argmin(halves, (material_angles - np.radians(_TOUCHING_DEG)) % (2 * np.pi))
+        twins[halves[nearest]] = partners[nearest]
         return twins
 
     @cached_property
     def is_flat(self) -> Bools:
-        """Whether all of each face's nodes lie in one plane."""
-        starts, limits = self.points.take(self.corners[:, 0], 0), _FLAT * np.sqrt(norm(self.area_normals))
+        """(faces,) bool: whether all of each face's nodes lie in one plane."""
+        first_corners = self.points.take(self.corners[:, 0], 0)
+        limits = _FLAT * np.sqrt(norm(self.area_normals))
         flat = limits > 0
+        # The normal is square to both diagonals, so the second corner speaks for the third and fourth too.
         for nodes in self.corners[:, 1], *self.midsides.T:
             if nodes.max(initial=-1) >= 0:
-                flat &= (nodes < 0) | (np.abs(dot(self.points.take(nodes, 0) - starts, self.normals)) <= limits)
+                heights = dot(self.points.take(nodes, 0) - first_corners, self.normals)
+                flat &= (nodes < 0) | (np.abs(heights) <= limits)
         return flat
 
     def following(self, halves: Ints, step: int = 1) -> Ints:
-        """The next half-edge round the face, or with step -1 the one before."""
-        return halves - halves % 4 + (halves % 4 + step) % self.corner_counts[halves // 4]
+        """Step round the faces of half-edges.
+
+        Parameters
+        ----------
+        halves : int array
+        step : int
+            1 for the next half-edge, -1 for the one before.
+
+        Returns
+        -------
+        int array
+            Half-edges of the same faces, in the shape of `halves`.
+        """
+        side = halves % 4
+        return halves - side + (side + step) % self.corner_counts[halves // 4]
 
     def starts(self, halves: Ints) -> Floats:
+        """Locate the starts of half-edges.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n, 3) float
+            In mm.
+        """
         return self.points.take(self.origins[halves], 0)
 
     def chords(self, halves: Ints) -> Floats:
+        """Give the straight vectors from the start of half-edges to their end.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n, 3) float
+            In mm.
+        """
         return self.points.take(self.targets[halves], 0) - self.starts(halves)
 
     def across(self, halves: Ints) -> Floats:
-        """Unit vectors normal to the half-edges that point into their faces."""
+        """Give the directions in which faces extend from their half-edges.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n, 3) float
+            Unit vectors in each face's plane, normal to the chord and pointing into the face.
+        """
         return unit(np.cross(self.normals[halves // 4], self.chords(halves)))
 
     def middles(self, halves: Ints) -> Floats:
-        """The midside node, or the middle of a straight edge."""
+        """Locate the middles of half-edges.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n, 3) float
+            In mm: the midside node, or without one the middle of the chord.
+        """
         midsides = self.midsides.ravel()[halves]
         straight = self.starts(halves) + self.chords(halves) / 2
         return np.where(midsides[:, None] >= 0, self.points.take(midsides, 0), straight)
 
     def lengths(self, halves: Ints) -> Floats:
-        """Arc length, by Huygens's rule."""
-        chords, first = self.chords(halves), self.middles(halves) - self.starts(halves)
-        return (4 * (norm(first) + norm(chords - first)) - norm(chords)) / 3
+        """Measure the arc length of half-edges.
+
+        Huygens's rule for a circular arc gives it as (4 s - c) / 3, with c the chord and s the sum of the chords
+        of the arc's two halves.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n,) float
+            In mm.
+        """
+        chords = self.chords(halves)
+        to_middle = self.middles(halves) - self.starts(halves)
+        by_the_middle = norm(to_middle) + norm(chords - to_middle)
+        return (4 * by_the_middle - norm(chords)) / 3
 
     def tangents(self, halves: Ints) -> Floats:
-        """(n, 2, 3): at both ends, the direction of the circle through the edge's three nodes."""
-        chords, first = self.chords(halves), self.middles(halves) - self.starts(halves)
-        parts = np.stack([first, chords - first], axis=1)
+        """Give the direction of the circle through each half-edge's three nodes, at both its ends.
+
+        With c the chord, and p the chord of the half at that end, the tangent lies along p |c|^2 - c |p|^2.
+        (Inversion about the end turns the circle into a straight line parallel to the tangent.)
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n, 2, 3) float
+            Unit vectors at the start and at the end, both in the direction of the half-edge.
+        """
+        chords = self.chords(halves)
+        to_middle = self.middles(halves) - self.starts(halves)
+        parts = np.stack([to_middle, chords - to_middle], axis=1)
         chords = chords[:, None]
         return unit(parts * dot(chords, chords)[..., None] - chords * dot(parts, parts)[..., None])
 
     def end_normals(self, halves: Ints) -> Floats:
-        """(n, 2, 3): the outward normal of the curved face at both ends of its half-edge."""
+        """Give the normal of the curved face at both ends of each half-edge.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n, 2, 3) float
+            Outward unit normals at the start and at the end. At a very acute or obtuse corner, the flat face's.
+        """
         own = self.tangents(halves)
-        arriving = np.stack([self.tangents(self.following(halves, -1))[:, 1], own[:, 1]], axis=1)
-        leaving = np.stack([own[:, 0], self.tangents(self.following(halves))[:, 0]], axis=1)
-        curved, flat = np.cross(arriving, leaving), self.normals[halves // 4, None]
-        return np.where(dot(curved, flat)[..., None] > _SHARP_CORNER, unit(curved), flat)
+        previous = self.tangents(self.following(halves, -1))
+        following = self.tangents(self.following(halves))
+        arriving = np.stack([previous[:, 1], own[:, 1]], axis=1)
+        leaving = np.stack([own[:, 0], following[:, 0]], axis=1)
+        curved = np.cross(arriving, leaving)
+        flat = self.normals[halves // 4, None]
+        is_well_defined = dot(curved, flat)[..., None] > _SHARP_CORNER
+        return np.where(is_well_defined, unit(curved), flat)
 
     def bulges(self, faces: Ints, points: Floats) -> Floats:
-        """How far each curved face lies outside the flat one through its corners, at a point on the latter."""
-        return self._curved(faces, points)[0][:, 0]
+        """Measure how far curved faces lie outside the flat ones through their corners.
+
+        Parameters
+        ----------
+        faces : (n,) int
+        points : (n, 3) float
+            One on each flat face, in mm.
+
+        Returns
+        -------
+        (n,) float
+            In mm along the outward normal; negative where the face is hollow.
+        """
+        height_and_slopes, _ = self._curved(faces, points)
+        return height_and_slopes[:, 0]
 
     def normals_at(self, faces: Ints, points: Floats) -> Floats:
-        """Of the curved faces, above points on the flat ones."""
-        heights, axes = self._curved(faces, points)
-        return unit(self.normals[faces] - np.einsum("na,anx->nx", heights[:, 1:], axes))
+        """Give the normals of curved faces above points on the flat ones through their corners.
+
+        Parameters
+        ----------
+        faces : (n,) int
+        points : (n, 3) float
+            One on each flat face, in mm.
+
+        Returns
+        -------
+        (n, 3) float
+            Outward unit normals.
+        """
+        height_and_slopes, axes = self._curved(faces, points)
+        gradients = np.einsum("na,anx->nx", height_and_slopes[:, 1:], axes)
+        return unit(self.normals[faces] - gradients)
 
     def _curved(self, faces: Ints, points: Floats) -> tuple[Floats, Floats]:
-        """(n, 3): the height of a quadratic fit at each point, and its slopes along two axes; and those axes."""
-        halves = (4 * faces[:, None] + np.arange(4)).ravel()
-        nodes = np.hstack([self.points[self.corners[faces]], self.middles(halves).reshape(-1, 4, 3)]) - points[:, None]
-        heights, axes = (
-            dot(nodes, self.normals[faces, None]),
-            np.array([unit(self.chords(4 * faces)), self.across(4 * faces)]),
-        )
-        curved = np.abs(heights).max(axis=1, initial=0) > 1e-4 * np.sqrt(norm(self.area_normals[faces]))
-        x, y = dot(nodes[curved], axes[:, curved, None])
-        fit = np.linalg.pinv(np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1))
-        found = np.zeros((len(faces), 3))
-        found[curved] = dot(fit[:, :3], heights[curved, None])
-        return found, axes
+        """Fit a quadratic, by least squares, to the heights of each face's nodes above a point.
+
+        Returns (n, 3): its height at the point and its slopes along two axes; and (2, n, 3): those axes.
+        """
+        first_halves = 4 * faces
+        all_halves = (first_halves[:, None] + np.arange(4)).ravel()
+        corners = self.points[self.corners[faces]]
+        middles = self.middles(all_halves).reshape(-1, 4, 3)
+        offsets = np.hstack([corners, middles]) - points[:, None]
+        heights = dot(offsets, self.normals[faces, None])
+        axes = np.array([unit(self.chords(first_halves)), self.across(first_halves)])
+
+        face_sizes = np.sqrt(norm(self.area_normals[faces]))
+        is_curved = np.abs(heights).max(axis=1, initial=0) > _FLAT * face_sizes
+        x, y = dot(offsets[is_curved], axes[:, is_curved, None])
+        monomials = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
+        fit = np.linalg.pinv(monomials)
+        height_and_slopes = np.zeros((len(faces), 3))
+        height_and_slopes[is_curved] = dot(fit[:, :3], heights[is_curved, None])
+        return height_and_slopes, axes
 
     def depths(self, halves: Ints) -> Floats:
-        """How far each face reaches from its half-edge."""
+        """Measure how far each face reaches from its half-edge.
+
+        Parameters
+        ----------
+        halves : (n,) int
+
+        Returns
+        -------
+        (n,) float
+            In mm, normal to the chord, to the farthest corner.
+        """
         offsets = self.points[self.corners[halves // 4]] - self.points[self.origins[halves], None]
         return dot(offsets, self.across(halves)[:, None]).max(axis=1, initial=0)
 
 
 def free_surface(mesh: Mesh) -> Surface:
+    """Extract the outside of a mesh, with the flanks of its cracks and the walls of its cavities.
+
+    Parameters
+    ----------
+    mesh : Mesh
+        Of solid or plane elements.
+
+    Returns
+    -------
+    Surface
+        With every face turned towards the air.
+    """
     corners, midsides, elements = unshared_faces(mesh)
-    points, centres, mismatched_nodes = mesh.coordinates, mesh.centres(elements), corners[:0, 0]
+    points = mesh.coordinates
+    centres = mesh.centres(elements)
     if mesh.is_plane:
+        mismatched_nodes = np.zeros(0, corners.dtype)
         points, corners, midsides = _extruded(points, corners[:, :2], midsides[:, 0])
     else:
-        kept = ~find_mismatched(corners, elements)
-        mismatched_nodes = corners[~kept].min(axis=1)
-        corners, midsides, elements, centres = corners[kept], midsides[kept], elements[kept], centres[kept]
+        is_free = ~find_mismatched(corners, elements)
+        mismatched_nodes = corners[~is_free].min(axis=1)
+        corners = corners[is_free]
+        midsides = midsides[is_free]
+        elements = elements[is_free]
+        centres = centres[is_free]
+
     # Files disagree on the handedness of elements, so the outside is taken from the geometry.
-    inward = dot(_area_normals(points, corners), np.einsum("fcx->fx", points.take(corners, 0)) / 4 - centres) < 0
-    triangle = corners[:, 3] == corners[:, 0]
-    for chosen, (corner_order, midside_order) in (
-        (inward & ~triangle, _FLIPPED_QUAD),
-        (inward & triangle, _FLIPPED_TRIANGLE),
-    ):
-        corners[chosen], midsides[chosen] = (
-            corners[chosen][:, corner_order],
-            midsides[chosen][:, midside_order],
-        )
+    face_centres = np.einsum("fcx->fx", points.take(corners, 0)) / 4
+    faces_inward = dot(_area_normals(points, corners), face_centres - centres) < 0
+    is_triangle = corners[:, 3] == corners[:, 0]
+    for of_shape, (corner_order, midside_order) in (~is_triangle, _FLIPPED_QUAD), (is_triangle, _FLIPPED_TRIANGLE):
+        flipped = faces_inward & of_shape
+        corners[flipped] = corners[flipped][:, corner_order]
+        midsides[flipped] = midsides[flipped][:, midside_order]
     return Surface(points, corners, midsides, elements, centres, mesh.is_plane, mismatched_nodes)
 
 
 def count_bodies(surface: Surface) -> int:
-    """Connected pieces of the surface that enclose material; a cavity encloses none."""
-    pieces = components(surface.origins, surface.targets, len(surface.points))[surface.corners[:, 0]]
-    offsets = surface.points[surface.corners[:, 0]] - surface.points[pieces]
+    """Count the unconnected pieces of material.
+
+    Parameters
+    ----------
+    surface : Surface
+
+    Returns
+    -------
+    int
+        How many connected pieces of the surface enclose material. A cavity encloses none.
+    """
+    first_corners = surface.corners[:, 0]
+    # A piece is named by its lowest node.
+    pieces = components(surface.origins, surface.targets, len(surface.points))[first_corners]
+    offsets = surface.points[first_corners] - surface.points[pieces]
+    # By the divergence theorem this is three times the volume, and negative for a cavity.
     volumes = np.bincount(pieces, dot(offsets, surface.area_normals))
     areas = np.bincount(pieces, norm(surface.area_normals))
-    return int(np.sum(volumes > 1e-4 * areas**1.5))
+    return int(np.sum(volumes > _LEAST_VOLUME * areas**1.5))
 
 
 def _area_normals(points: Floats, corners: Ints) -> Floats:
+    """Half the cross product of each face's diagonals."""
     first, second, third, fourth = (points.take(nodes, 0) for nodes in corners.T)
     return np.cross(third - first, fourth - second) / 2
 
 
 def _extruded(points: Floats, ends: Ints, midsides: Ints) -> tuple[Floats, Ints, Ints]:
-    count = len(points)
+    """The points, corners and midside nodes of a strip about one element high, on the outline of a plane model."""
+    node_count = len(points)
     height = np.median(norm(points[ends[:, 1]] - points[ends[:, 0]]))
-    none = np.full_like(midsides, -1)
+    raised_points = points + np.array([0, 0, height])
+    raised_ends = ends[:, ::-1] + node_count
+    raised_midsides = np.where(midsides >= 0, midsides + node_count, -1)
+    no_midsides = np.full_like(midsides, -1)
     return (
-        np.vstack([points, points + np.array([0, 0, height])]),
-        np.column_stack([ends, ends[:, ::-1] + count]),
-        np.column_stack([midsides, none, np.where(midsides >= 0, midsides + count, -1), none]),
+        np.vstack([points, raised_points]),
+        np.column_stack([ends, raised_ends]),
+        np.column_stack([midsides, no_midsides, raised_midsides, no_midsides]),
     )

@@ -20,13 +20,30 @@ from weldpeak.arrays import (
 from weldpeak.model.model import Constraints, Model
 from weldpeak.welds.surface import Surface
 
-_ALIGNED = np.sin(np.radians(0.2)) ** 2
+_ALIGNED = np.sin(np.radians(0.2)) ** 2  # below this squared sine, two directions count as the same
+_ON_PLANE = 1e-2  # of a face's size: how far its corners may lie off a plane
 # Of a node's movement, the share that still counts as none. Text formats keep six digits.
 _AT_REST = 1e-4
-_COPLANAR, _SMOOTH = np.cos(np.radians([1, 20]))
+_DEFORMING = 100  # times the movement that counts as none: the least by which a plane of symmetry must deform
+# Cosines between adjoining faces. Above the first they are one flat patch; between the two, facets of a curve.
+_COPLANAR = np.cos(np.radians(1))
+_SMOOTH = np.cos(np.radians(20))
+_OVERHANG = 1e-3  # of the model's extent: how far it may reach beyond one of its planes of symmetry
 
 
 class Parity(IntEnum):
+    """What kind of mirror a face is.
+
+    Attributes
+    ----------
+    NONE
+        No mirror: the face is free, or held in every direction.
+    SYMMETRIC
+        Held along its normal only.
+    ANTISYMMETRIC
+        Held within its plane only.
+    """
+
     NONE = 0
     SYMMETRIC = 1
     ANTISYMMETRIC = -1
@@ -34,7 +51,15 @@ class Parity(IntEnum):
 
 @dataclass(frozen=True)
 class Plane:
-    """In mm."""
+    """A plane in global axes. It prints as its equation, such as ``x = 0``.
+
+    Attributes
+    ----------
+    point : three floats
+        Any point on it, in mm.
+    normal : three floats
+        Of any length.
+    """
 
     point: tuple[float, float, float]
     normal: tuple[float, float, float]
@@ -43,91 +68,195 @@ class Plane:
         normal = unit(np.array(self.normal))
         axis = int(np.abs(normal).argmax())
         if 1 - normal[axis] ** 2 < _ALIGNED:
-            return f"{'xyz'[axis]} = {round(self.point[axis], 4) + 0.0:g}"
-        terms = " ".join(f"{value:+.3f} {name}" for value, name in zip(normal, "xyz", strict=True))
-        return f"{terms} = {round(float(normal @ self.point), 3) + 0.0:g}"
+            terms = "xyz"[axis]
+            position = round(self.point[axis], 4)
+        else:
+            terms = " ".join(f"{value:+.3f} {name}" for value, name in zip(normal, "xyz", strict=True))
+            position = round(float(normal @ self.point), 3)
+        return f"{terms} = {position + 0.0:g}"  # adding zero turns -0 into 0
 
 
 def faces_on(surface: Surface, plane: Plane, among: Ints | slice = slice(None)) -> Bools:
+    """Find the faces that lie on a plane.
+
+    Parameters
+    ----------
+    surface : Surface
+    plane : Plane
+    among : int array or slice, optional
+        The faces to be tested; by default all.
+
+    Returns
+    -------
+    bool array
+        For each tested face, whether all its corners lie within 1 % of its size from the plane.
+    """
     heights = (surface.points[surface.corners[among]] - plane.point) @ unit(np.array(plane.normal))
-    return np.abs(heights).max(axis=1) <= 1e-2 * np.sqrt(norm(surface.area_normals[among]))
+    face_sizes = np.sqrt(norm(surface.area_normals[among]))
+    return np.abs(heights).max(axis=1) <= _ON_PLANE * face_sizes
 
 
 def recognise_faces(model: Model, surface: Surface, result_set: int) -> Ints:
-    """The parity of each face: whether it is held only along its normal, or only within its plane."""
-    nodes = surface.corners % len(model.mesh.coordinates)
+    """Recognise planes of symmetry from the constraints or, if the file records none, from the displacements.
+
+    Parameters
+    ----------
+    model : Model
+    surface : Surface
+        The model's free surface.
+    result_set : int
+        Counted from 1.
+
+    Returns
+    -------
+    (faces,) int
+        The `Parity` of each face.
+    """
+    nodes = _mesh_nodes(model, surface.corners)
     constraints = model.results.constraints(result_set)
     if constraints is not None:
-        return _held(constraints, nodes, surface)
+        return _parities_from_constraints(constraints, nodes, surface)
+
     # Without a record of the constraints, their effect shows: exactly along global axes, nearly if askew.
     displacements = model.results.displacements(result_set)
-    at_zero, axes = np.nonzero(displacements == 0)
-    held = _held(Constraints(at_zero, np.eye(3)[axes]), nodes, surface)
-    return np.where(held != 0, held, _at_rest(displacements.take(nodes.T, 0), surface))
+    held_nodes, held_axes = np.nonzero(displacements == 0)
+    exact = _parities_from_constraints(Constraints(held_nodes, np.eye(3)[held_axes]), nodes, surface)
+    askew = _parities_from_displacements(displacements.take(nodes.T, 0), surface)
+    return np.where(exact != Parity.NONE, exact, askew)
 
 
 def parities_on_named_plane(model: Model, surface: Surface, faces: Bools, result_set: int) -> Ints:
-    """Of these faces. Where some are at rest against the plane and others are not, those are a crack's flank."""
-    moved = model.results.displacements(result_set)[surface.corners[faces] % len(model.mesh.coordinates)]
-    normals, limit = surface.normals[faces, None], _AT_REST * np.fmax.reduce(norm(moved), None)
-    along, within = (
-        part.max(axis=1) <= limit for part in (np.abs(dot(moved, normals)), norm(perpendicular(moved, normals)))
-    )
-    parities = along.astype(int) - within
+    """Judge the faces on a plane that the user named as one of symmetry.
+
+    Where some are at rest against the plane and others are not, the others are a crack's flank. If none is at
+    rest, the user's word stands and all are symmetric.
+
+    Parameters
+    ----------
+    model : Model
+    surface : Surface
+        The model's free surface.
+    faces : (faces,) bool
+        The faces on the plane.
+    result_set : int
+        Counted from 1.
+
+    Returns
+    -------
+    int array
+        The `Parity` of each of the chosen faces.
+    """
+    displacements = model.results.displacements(result_set)[_mesh_nodes(model, surface.corners[faces])]
+    normals = surface.normals[faces, None]
+    limit = _AT_REST * np.fmax.reduce(norm(displacements), axis=None)
+    held_normally = np.abs(dot(displacements, normals)).max(axis=1) <= limit
+    held_in_plane = norm(perpendicular(displacements, normals)).max(axis=1) <= limit
+    parities = _parities(held_normally, held_in_plane)
     return parities if parities.any() else np.full(len(parities), Parity.SYMMETRIC)
 
 
 def planes_of(surface: Surface, faces: Bools, most: int = 12) -> list[Plane]:
-    """The distinct planes of these faces, largest face first."""
+    """List the distinct planes in which faces lie.
+
+    Parameters
+    ----------
+    surface : Surface
+    faces : (faces,) bool
+        The faces to be described.
+    most : int
+        The list is cut off at this length; a curved support has as many planes as faces.
+
+    Returns
+    -------
+    list of Plane
+        That of the largest face first.
+    """
     planes: list[Plane] = []
-    left = np.flatnonzero(faces)
-    while len(left) and len(planes) < most:
-        face = left[norm(surface.area_normals[left]).argmax()]
-        point, normal = surface.points[surface.corners[face, 0]], surface.normals[face]
+    remaining = np.flatnonzero(faces)
+    while len(remaining) and len(planes) < most:
+        largest = remaining[norm(surface.area_normals[remaining]).argmax()]
+        normal = surface.normals[largest]
         if not normal.any():
             break
-        planes.append(Plane(tuple(point.tolist()), tuple(normal.tolist())))
-        left = left[~faces_on(surface, planes[-1], left) & (left != face)]
+        point = surface.points[surface.corners[largest, 0]]
+        plane = Plane(tuple(point.tolist()), tuple(normal.tolist()))
+        planes.append(plane)
+        # A warped face does not lie on its own plane, so it is dropped by name.
+        remaining = remaining[~faces_on(surface, plane, remaining) & (remaining != largest)]
     return planes
 
 
-def _held(constraints: Constraints, nodes: Ints, surface: Surface) -> Ints:
-    held, row = np.unique(constraints.nodes, return_inverse=True)
-    projectors = np.zeros((len(held), 3, 3))
+def _mesh_nodes(model: Model, surface_nodes: Ints) -> Ints:
+    """The same nodes, with the raised copies of a plane model replaced by their originals."""
+    return surface_nodes % len(model.mesh.coordinates)
+
+
+def _parities(held_normally: Bools, held_in_plane: Bools) -> Ints:
+    """The values of `Parity`: 1 if only the first holds, -1 if only the second, else 0."""
+    return held_normally.astype(int) - held_in_plane
+
+
+def _parities_from_constraints(constraints: Constraints, nodes: Ints, surface: Surface) -> Ints:
+    """The parity of each face, by the directions in which its corners `nodes` (faces, 4) are held."""
+    # The sum of d d^T over a node's held directions d projects on what is held. Its trace counts the directions.
+    held_nodes, row = np.unique(constraints.nodes, return_inverse=True)
+    projectors = np.zeros((len(held_nodes), 3, 3))
     np.add.at(projectors, row, constraints.directions[:, :, None] * constraints.directions[:, None, :])
     if surface.is_plane:
         projectors[:, 2, 2] = 1
-    faces = np.flatnonzero(np.all(flags(held, len(surface.points))[nodes.T], axis=0))
-    at_corners, normals = projectors[np.searchsorted(held, nodes[faces])], surface.normals[faces]
+
+    is_held = flags(held_nodes, len(surface.points))
+    faces = np.flatnonzero(np.all(is_held[nodes.T], axis=0))
+    at_corners = projectors[np.searchsorted(held_nodes, nodes[faces])]
+    normals = surface.normals[faces]
     normal_share = np.einsum("fi,fcij,fj->fc", normals, at_corners, normals)
-    along, within = np.zeros((2, len(nodes)), bool)
-    along[faces] = np.all(normal_share > 1 - _ALIGNED, axis=1)
-    within[faces] = np.all(np.einsum("fcii->fc", at_corners) - normal_share > 2 - _ALIGNED, axis=1)
-    return along.astype(int) - within
+    in_plane_share = np.einsum("fcii->fc", at_corners) - normal_share
+
+    held_normally = np.zeros(len(nodes), bool)
+    held_in_plane = np.zeros(len(nodes), bool)
+    held_normally[faces] = np.all(normal_share > 1 - _ALIGNED, axis=1)
+    held_in_plane[faces] = np.all(in_plane_share > 2 - _ALIGNED, axis=1)
+    return _parities(held_normally, held_in_plane)
 
 
-def _at_rest(displacements: Floats, surface: Surface) -> Ints:
-    """Flat sides of the whole model that deform only within their plane, or only out of it. Takes (4, faces, 3)."""
-    halves = np.flatnonzero(surface.twins > np.arange(len(surface.twins)))
-    sides = np.stack([halves, surface.twins[halves]]) // 4
-    cosines = dot(*surface.normals.take(sides, 0))
-    one, other = sides[:, cosines > _COPLANAR]
-    firsts, patches = np.unique(components(one, other, len(surface.corners)), return_inverse=True)
-    is_facet = flags(patches[sides[:, (cosines <= _COPLANAR) & (cosines > _SMOOTH)]], len(firsts))[:-1]
-    of_patches = unit(np.column_stack([np.bincount(patches, part) for part in surface.area_normals.T]))
-    normals = of_patches.take(patches, 0)
+def _parities_from_displacements(displacements: Floats, surface: Surface) -> Ints:
+    """The parity of each face, by the `displacements` (4, faces, 3) of its corners.
 
-    def largest(per_corner: Floats) -> Floats:
-        return group_max(patches, per_corner.max(axis=0), len(firsts))
+    A mirror is a flat side of the whole model that deforms only within its plane, or only out of it.
+    """
+    patch_of_face, first_faces, is_facet = _flat_patches(surface)
+    patch_normals = unit(np.column_stack([np.bincount(patch_of_face, part) for part in surface.area_normals.T]))
+    normals = patch_normals.take(patch_of_face, 0)
 
-    limit = _AT_REST * largest(norm(displacements))
-    along = largest(np.abs(dot(displacements, normals))) <= limit
-    within = largest(norm(perpendicular(displacements, normals))) <= limit
+    def largest_in_patch(per_corner: Floats) -> Floats:
+        return group_max(patch_of_face, per_corner.max(axis=0), len(first_faces))
+
+    limit = _AT_REST * largest_in_patch(norm(displacements))
+    held_normally = largest_in_patch(np.abs(dot(displacements, normals))) <= limit
+    held_in_plane = largest_in_patch(norm(perpendicular(displacements, normals))) <= limit
     # An unloaded part that is merely carried along proves nothing.
-    deforms = largest(norm(displacements - displacements[0, firsts].take(patches, 0))) > 100 * limit
-    found = (along != within) & deforms & ~is_facet
+    at_first_corner = displacements[0, first_faces].take(patch_of_face, 0)
+    deforms = largest_in_patch(norm(displacements - at_first_corner)) > _DEFORMING * limit
+    is_mirror = (held_normally != held_in_plane) & deforms & ~is_facet
+
+    # The whole model lies on one side of a plane of symmetry.
     outline = surface.points[surface.corners[:, 0]]
-    for patch in np.flatnonzero(found):
-        heights = (outline - outline[firsts[patch]]) @ of_patches[patch]
-        found[patch] = heights.max() <= 1e-3 * np.ptp(heights)
-    return (found * (along.astype(int) - within))[patches]
+    for patch in np.flatnonzero(is_mirror):
+        heights = (outline - outline[first_faces[patch]]) @ patch_normals[patch]
+        is_mirror[patch] = heights.max() <= _OVERHANG * np.ptp(heights)
+    return np.where(is_mirror, _parities(held_normally, held_in_plane), Parity.NONE.value)[patch_of_face]
+
+
+def _flat_patches(surface: Surface) -> tuple[Ints, Ints, Bools]:
+    """Join coplanar faces into patches.
+
+    Returns the patch of each face, the first face of each patch, and whether each patch is a facet of a curve.
+    """
+    halves = np.flatnonzero(surface.twins > np.arange(len(surface.twins)))
+    adjoining = np.stack([halves, surface.twins[halves]]) // 4
+    cosines = dot(*surface.normals.take(adjoining, 0))
+    one, other = adjoining[:, cosines > _COPLANAR]
+    first_faces, patch_of_face = np.unique(components(one, other, len(surface.corners)), return_inverse=True)
+    bends_gently = (cosines <= _COPLANAR) & (cosines > _SMOOTH)
+    is_facet = flags(patch_of_face[adjoining[:, bends_gently]], len(first_faces))[:-1]
+    return patch_of_face, first_faces, is_facet

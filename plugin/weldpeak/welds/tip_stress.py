@@ -9,41 +9,71 @@ from weldpeak.model.model import Model
 from weldpeak.welds.lines import Stations
 from weldpeak.welds.tips import TipElements
 
-_EQUAL = 1e-3
+_EQUAL = 1e-3  # elastic constants that differ by a smaller share are those of one material
 # Parent and weld metal are often given slightly different constants. Averaging over only one of them
-# would change the peak stress far more than that difference does.
+# would change the peak stress far more than that difference does. So moduli within this share count together.
 _AVERAGED_TOGETHER = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class TipMaterials:
-    """Per station, of the stiffest material there; NaN where the file holds no constants."""
+    """The elastic constants at each station; NaN where the file holds none.
+
+    Attributes
+    ----------
+    youngs_modulus : (stations,) float
+        Of the stiffest material there, in MPa.
+    poisson : (stations,) float
+        Poisson's ratio: the mean over the `averaged` elements.
+    unlike : (stations,) bool
+        Whether materials with different constants meet there.
+    anisotropic : (stations,) bool
+        Whether any material there is not isotropic.
+    averaged : (tip elements,) bool
+        For each row of `TipElements`, whether that element enters the station's stress. One that is more than
+        10 % softer than the stiffest does not.
+    """
 
     youngs_modulus: Floats
     poisson: Floats
     unlike: Bools
     anisotropic: Bools
-    averaged: Bools  # per meeting: whether this element enters the station's stress
+    averaged: Bools
 
 
 def tip_materials(model: Model, tip_elements: TipElements, count: int) -> TipMaterials:
-    numbers, inverse = np.unique(model.mesh.material_numbers[tip_elements.elements], return_inverse=True)
-    materials = [model.materials.get(number) for number in numbers.tolist()]
-    constants = [(m.youngs_modulus, m.poisson, not m.isotropic) if m else (np.nan, np.nan, 0) for m in materials]
-    modulus, poisson, anisotropic = np.reshape(constants, (-1, 3))[inverse].T
-    at = tip_elements.stations
+    """Look up the materials of the elements at each station.
+
+    Parameters
+    ----------
+    model : Model
+    tip_elements : TipElements
+    count : int
+        The number of stations.
+
+    Returns
+    -------
+    TipMaterials
+    """
+    numbers, material_of_row = np.unique(model.mesh.material_numbers[tip_elements.elements], return_inverse=True)
+    constants = np.reshape([_constants(model, number) for number in numbers.tolist()], (-1, 3))
+    modulus, poisson, anisotropic = constants[material_of_row].T
+    station = tip_elements.stations
 
     def differs(values: Floats) -> Bools:
-        highest = group_max(at, values, count)
-        return highest - group_min(at, values, count) > _EQUAL * np.abs(highest)
+        highest = group_max(station, values, count)
+        lowest = group_min(station, values, count)
+        return highest - lowest > _EQUAL * np.abs(highest)
 
-    stiffest = group_max(at, modulus, count)
-    averaged = ~(modulus < (1 - _AVERAGED_TOGETHER) * stiffest[at])
+    stiffest = group_max(station, modulus, count)
+    # An unknown modulus (NaN) is not softer, so its element is averaged.
+    is_softer = modulus < (1 - _AVERAGED_TOGETHER) * stiffest[station]
+    averaged = ~is_softer
     return TipMaterials(
         youngs_modulus=stiffest,
-        poisson=group_mean(at[averaged], poisson[averaged], count),
+        poisson=group_mean(station[averaged], poisson[averaged], count),
         unlike=differs(modulus) | differs(poisson),
-        anisotropic=group_max(at, anisotropic, count) > 0,
+        anisotropic=group_max(station, anisotropic, count) > 0,
         averaged=averaged,
     )
 
@@ -51,16 +81,43 @@ def tip_materials(model: Model, tip_elements: TipElements, count: int) -> TipMat
 def tip_stresses(
     model: Model, stations: Stations, tip_elements: TipElements, averaged: Bools, result_set: int
 ) -> Floats:
-    """(stations, 6) in MPa. NaN if any element there lacks its stress: the constants need them all."""
-    elements, corners, at = (
-        tip_elements.elements[averaged],
-        tip_elements.corners[averaged],
-        tip_elements.stations[averaged],
-    )
+    """Average the elements' stresses at each station's node, with equal weight for each element.
+
+    The two corners of a gap weigh the same, however many elements each has.
+
+    Parameters
+    ----------
+    model : Model
+    stations : Stations
+    tip_elements : TipElements
+    averaged : (tip elements,) bool
+        The elements to be averaged: `TipMaterials.averaged`.
+    result_set : int
+        Counted from 1.
+
+    Returns
+    -------
+    (stations, 6) float
+        In MPa and global axes. NaN if any of the elements lacks its stress, since the constants of the Peak
+        Stress Method hold for the average of all.
+    """
+    elements = tip_elements.elements[averaged]
+    corners = tip_elements.corners[averaged]
+    station = tip_elements.stations[averaged]
     stress = model.corner_stress(elements, corners, result_set)
     stress[~np.isfinite(stress)] = np.nan
-    # The two corners of a gap weigh the same, however many elements each has.
+
     count = len(stations.nodes)
-    is_far = model.mesh.corners[elements, corners] != stations.nodes[at]
-    near, far = (group_mean(at[side], stress[side], count) for side in (~is_far, is_far))
-    return np.where((stations.far_nodes != stations.nodes)[:, None], (near + far) / 2, near)
+    is_far = model.mesh.corners[elements, corners] != stations.nodes[station]
+    at_node = group_mean(station[~is_far], stress[~is_far], count)
+    at_far_node = group_mean(station[is_far], stress[is_far], count)
+    is_gap = stations.far_nodes != stations.nodes
+    return np.where(is_gap[:, None], (at_node + at_far_node) / 2, at_node)
+
+
+def _constants(model: Model, number: int) -> tuple[float, float, bool]:
+    """Young's modulus and Poisson's ratio of a material, and whether it is anisotropic."""
+    material = model.materials.get(number)
+    if material is None:
+        return np.nan, np.nan, False
+    return material.youngs_modulus, material.poisson, not material.isotropic
