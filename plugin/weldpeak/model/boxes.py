@@ -1,7 +1,7 @@
 """A tree of bounding boxes, searched for many rays or spheres at once.
 
 SciPy's k-d tree and VTK's locators would do, but importing either takes longer than assessing a small
-model, and neither casts rays in bulk.
+model, and neither casts rays in bulk. Any unit of length will do, if it is the same throughout.
 """
 
 from collections.abc import Callable
@@ -11,74 +11,177 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, dot, group_argmin, norm
 
 _BATCH = 4096  # queries searched together; bounds the memory
-_BITS = 20
-_NEARBY = 8  # face sizes
+_NEARBY = 8  # face sizes: the reach of a ray's first search
 _CELLS = 200  # along the longest side of a coarse grid
+_BORDER = 2  # cells round that grid: one for the centres' neighbours, and an empty one for all that lies outside
+_SLACK = 1e-6  # of a face's size: a ray along the edge between two faces must not slip through
+_GRAZING = 1e-9  # a ray that is more nearly parallel to a face does not pass through it
+_TINY = 1e-30  # stands in for a zero divisor
+
+_MORTON_BITS = 20  # per axis, so that three axes fit into 64 bits
+# Each (shift, mask) splits the groups of bits further, until every bit is followed by two zeros.
+_SPREADING = (
+    (32, 0x1F00000000FFFF),
+    (16, 0x1F0000FF0000FF),
+    (8, 0x100F00F00F00F00F),
+    (4, 0x10C30C30C30C30C3),
+    (2, 0x1249249249249249),
+)
 
 
 class BoxTree:
+    """A complete binary tree over boxes that are aligned with the axes.
+
+    Box k of each level encloses boxes 2 k and 2 k + 1 of the next. The last level holds the given boxes, in an
+    order that keeps neighbours together.
+
+    Parameters
+    ----------
+    lows, highs : (boxes, 3) float
+        The least and the greatest coordinates of each box.
+    """
+
     def __init__(self, lows: Floats, highs: Floats) -> None:
         self._order = np.argsort(_morton_codes((lows + highs) / 2))
-        spare = (1 << max(len(lows) - 1, 0).bit_length()) - len(lows)
-        # Spare leaves are NaN, which fails every test.
-        level = [np.vstack([bound.take(self._order, 0), np.full((spare, 3), np.nan)]) for bound in (lows, highs)]
-        self._levels = [level]
-        while len(level[0]) > 1:
-            level = [np.fmin(level[0][::2], level[0][1::2]), np.fmax(level[1][::2], level[1][1::2])]
-            self._levels.insert(0, level)
+        # Spare leaves fill up to a power of two. They are NaN, which fails every test.
+        leaf_count = 1 << max(len(lows) - 1, 0).bit_length()
+        spare = np.full((leaf_count - len(lows), 3), np.nan)
+        lows = np.vstack([lows.take(self._order, 0), spare])
+        highs = np.vstack([highs.take(self._order, 0), spare])
+        self._levels = [(lows, highs)]
+        while len(lows) > 1:
+            lows = np.fmin(lows[::2], lows[1::2])
+            highs = np.fmax(highs[::2], highs[1::2])
+            self._levels.insert(0, (lows, highs))
 
     def search(self, count: int, touches: Callable[[Ints, Floats, Floats], Bools]) -> tuple[Ints, Ints]:
-        """Every pair of a query 0..count-1 and a box for which `touches(queries, lows, highs)` holds."""
+        """Find every pair of a query and a box that it touches.
+
+        Parameters
+        ----------
+        count : int
+            The number of queries, which are known by their indices alone.
+        touches : callable
+            Takes queries (n,) and the lows and highs (n, 3) of one box for each, and says for each whether they
+            touch. A query that touches a box must touch every box around that, and none may touch a box of NaN.
+
+        Returns
+        -------
+        queries, boxes : (pairs,) int
+            Ordered by query.
+        """
         found = [np.zeros((2, 0), int)]
         for first in range(0, count, _BATCH):
             queries = np.arange(first, min(first + _BATCH, count))
             boxes = np.zeros_like(queries)
             for depth, (lows, highs) in enumerate(self._levels):
-                if depth:
-                    queries, boxes = np.repeat(queries, 2), np.column_stack([2 * boxes, 2 * boxes + 1]).ravel()
+                if depth > 0:
+                    queries = np.repeat(queries, 2)
+                    boxes = np.column_stack([2 * boxes, 2 * boxes + 1]).ravel()
                 kept = np.flatnonzero(touches(queries, lows.take(boxes, 0), highs.take(boxes, 0)))
-                queries, boxes = queries[kept], boxes[kept]
+                queries = queries[kept]
+                boxes = boxes[kept]
             found.append(np.stack([queries, self._order[boxes]]))
         queries, boxes = np.hstack(found)
         return queries, boxes
 
 
 def pairs_within(centres: Floats, radii: Floats, points: Floats, highs: Floats | None = None) -> tuple[Ints, Ints]:
-    """Indices of every centre and point within that centre's radius. With `highs`, each point starts a box."""
+    """Find every pair of a centre and a point, or box, within that centre's radius.
+
+    Parameters
+    ----------
+    centres : (n, 3) float
+    radii : (n,) float
+        A radius of NaN finds nothing.
+    points : (m, 3) float
+    highs : (m, 3) float, optional
+        If given, boxes are searched for: each reaches from its point up to these coordinates.
+
+    Returns
+    -------
+    centres, points : (pairs,) int
+        Their indices, ordered by centre.
+    """
 
     def touches(queries: Ints, lows: Floats, highs: Floats) -> Bools:
         own = centres.take(queries, 0)
-        return norm(np.maximum(np.maximum(lows - own, own - highs), 0)) <= radii[queries]
+        outside_by = np.maximum(np.maximum(lows - own, own - highs), 0)
+        return norm(outside_by) <= radii[queries]
 
-    return BoxTree(points, points if highs is None else highs).search(len(centres), touches)
+    tree = BoxTree(points, points if highs is None else highs)
+    return tree.search(len(centres), touches)
 
 
 def possibly_within(centres: Floats, radius: float, points: Floats) -> Bools:
-    """True for all points (..., 3) within the radius of a centre, and for some more. It takes one pass."""
+    """Rule out most of the points that are far from every centre, in one pass over a coarse grid.
+
+    Parameters
+    ----------
+    centres : (n, 3) float
+    radius : float
+    points : (..., 3) float
+
+    Returns
+    -------
+    (...) bool
+        True for all points within the radius of a centre, and for some more.
+    """
     if not len(centres):
         return np.zeros(points.shape[:-1], bool)
-    low, extent = centres.min(axis=0), np.ptp(centres, axis=0)
-    size = max(radius, extent.max() / _CELLS)
-    grid = np.zeros((extent / size).astype(int) + 5, bool)
-    grid[*((centres - low) / size + 2).astype(int).T] = True
+    low = centres.min(axis=0)
+    extent = np.ptp(centres, axis=0)
+    cell_size = max(radius, extent.max() / _CELLS)
+
+    # No cell is smaller than the radius, so the centres' cells and their neighbours hold all that is in reach.
+    is_near = np.zeros((extent / cell_size).astype(int) + 1 + 2 * _BORDER, bool)
+    centre_cells = ((centres - low) / cell_size + _BORDER).astype(int)
+    is_near[*centre_cells.T] = True
     for axis in range(3):
-        grid |= np.roll(grid, 1, axis) | np.roll(grid, -1, axis)
-    return grid[*np.moveaxis(np.clip((points - low) / size + 2, 0, np.subtract(grid.shape, 1)).astype(int), -1, 0)]
+        is_near |= np.roll(is_near, 1, axis) | np.roll(is_near, -1, axis)
+
+    last_cell = np.subtract(is_near.shape, 1)
+    point_cells = np.clip((points - low) / cell_size + _BORDER, 0, last_cell).astype(int)
+    return is_near[*np.moveaxis(point_cells, -1, 0)]
 
 
 class RayCaster:
-    """Finds where rays that start in the material leave it."""
+    """Finds where rays that start in the material leave it. Each face counts as two flat triangles.
+
+    Parameters
+    ----------
+    points : (nodes, 3) float
+    corners : (faces, 4) int
+        The faces of the free surface, anticlockwise as seen from the air. A triangle repeats its first corner.
+    """
 
     def __init__(self, points: Floats, corners: Ints) -> None:
-        self._points, self._corners = points, corners
+        self._points = points
+        self._corners = corners
         by_corner = points.take(corners.T, 0)
-        lows, highs = by_corner.min(axis=0), by_corner.max(axis=0)
-        margins = 1e-6 * norm(highs - lows)[:, None]
+        lows = by_corner.min(axis=0)
+        highs = by_corner.max(axis=0)
+        face_sizes = norm(highs - lows)
+        margins = _SLACK * face_sizes[:, None]
         self._tree = BoxTree(lows - margins, highs + margins)
-        self._nearby = _NEARBY * float(np.mean(norm(highs - lows)))
+        self._nearby = _NEARBY * float(np.mean(face_sizes))
 
     def exits(self, origins: Floats, directions: Floats) -> tuple[Ints, Floats]:
-        """The first face through which each ray leaves (-1 for none), and the distance (NaN)."""
+        """Find the first face through which each ray leaves the material.
+
+        Parameters
+        ----------
+        origins : (n, 3) float
+        directions : (n, 3) float
+            Unit vectors.
+
+        Returns
+        -------
+        faces : (n,) int
+            -1 where there is none.
+        distances : (n,) float
+            From the origin to that face; NaN where there is none.
+        """
         # A ray without an end would meet every rib of a large panel, so most are settled within a short reach.
         faces, distances = self._exits_within(origins, directions, self._nearby)
         further = ~(distances <= self._nearby)
@@ -86,14 +189,20 @@ class RayCaster:
         return faces, distances
 
     def _exits_within(self, origins: Floats, directions: Floats, reach: float) -> tuple[Ints, Floats]:
-        inverse = 1 / np.where(np.abs(directions) > 1e-30, directions, 1e-30)
+        """As `exits`, among the faces whose boxes each ray enters within `reach`."""
+        inverse_directions = 1 / np.where(np.abs(directions) > _TINY, directions, _TINY)
 
         def touches(rays: Ints, lows: Floats, highs: Floats) -> Bools:
-            start, scale = origins.take(rays, 0), inverse.take(rays, 0)
-            one, other = (lows - start) * scale, (highs - start) * scale
-            near, far = np.minimum(one, other).T, np.maximum(one, other).T
+            # The slab test: a ray is inside a box while it is between the box's two planes on all three axes.
+            start = origins.take(rays, 0)
+            inverse = inverse_directions.take(rays, 0)
+            to_lows = (lows - start) * inverse
+            to_highs = (highs - start) * inverse
+            near = np.minimum(to_lows, to_highs).T
+            far = np.maximum(to_lows, to_highs).T
             entering = np.maximum(np.maximum(near[0], near[1]), np.maximum(near[2], 0))
-            return np.minimum(np.minimum(far[0], far[1]), np.minimum(far[2], reach)) >= entering
+            leaving = np.minimum(np.minimum(far[0], far[1]), np.minimum(far[2], reach))
+            return leaving >= entering
 
         rays, faces = self._tree.search(len(origins), touches)
         corners = self._points.take(self._corners[faces], 0) - origins[rays, None]
@@ -102,34 +211,35 @@ class RayCaster:
             _distance_through(corners[:, [0, 2, 3]], directions[rays]),
         )
         hits = np.flatnonzero(distances > 0)
-        hits = hits[group_argmin(rays[hits], distances[hits])]
-        exit_faces, exit_distances = np.full(len(origins), -1), np.full(len(origins), np.nan)
-        exit_faces[rays[hits]], exit_distances[rays[hits]] = faces[hits], distances[hits]
+        first_hits = hits[group_argmin(rays[hits], distances[hits])]
+
+        exit_faces = np.full(len(origins), -1)
+        exit_distances = np.full(len(origins), np.nan)
+        exit_faces[rays[first_hits]] = faces[first_hits]
+        exit_distances[rays[first_hits]] = distances[first_hits]
         return exit_faces, exit_distances
 
 
 def _distance_through(triangles: Floats, directions: Floats) -> Floats:
-    """From the origin to each triangle, if the ray passes through it from the back; else NaN."""
-    sides = np.cross(triangles, np.roll(triangles, -1, axis=1))
-    weights = dot(sides, directions[:, None])
+    """From the origin to each triangle (n, 3, 3), if its ray passes through it from the back; else NaN."""
+    # The triple products of the ray with each side are in the ratio of the hit's barycentric coordinates.
+    side_normals = np.cross(triangles, np.roll(triangles, -1, axis=1))
+    weights = dot(side_normals, directions[:, None])
     total = weights.sum(axis=1)
-    inside = (total > 1e-9 * norm(sides).sum(axis=1)) & np.all(weights >= -1e-6 * total[:, None], axis=1)
-    return np.divide(dot(sides[:, 0], triangles[:, 2]), total, out=np.full(len(total), np.nan), where=inside)
+    from_the_back = total > _GRAZING * norm(side_normals).sum(axis=1)
+    within_sides = np.all(weights >= -_SLACK * total[:, None], axis=1)
+    # The triple product of the corners is the distance times the sum of those weights.
+    volumes = dot(side_normals[:, 0], triangles[:, 2])
+    return np.divide(volumes, total, out=np.full(len(total), np.nan), where=from_the_back & within_sides)
 
 
 def _morton_codes(points: Floats) -> Ints:
-    """Numbers along a space-filling curve: points close in this order are close in space."""
-    codes = np.zeros(len(points), np.int64)
-    if len(points):
-        offsets = points - points.min(axis=0)
-        cells = (offsets / (offsets.max() or 1) * (2**_BITS - 1)).astype(np.int64)
-        for shift, mask in (
-            (32, 0x1F00000000FFFF),
-            (16, 0x1F0000FF0000FF),
-            (8, 0x100F00F00F00F00F),
-            (4, 0x10C30C30C30C30C3),
-            (2, 0x1249249249249249),
-        ):
-            cells = (cells | cells << shift) & mask
-        codes = cells[:, 0] | cells[:, 1] << 1 | cells[:, 2] << 2
-    return codes
+    """Numbers along Morton's space-filling curve: points close in this order are close in space."""
+    if not len(points):
+        return np.zeros(0, np.int64)
+    offsets = points - points.min(axis=0)
+    extent = offsets.max() or 1
+    cells = (offsets / extent * (2**_MORTON_BITS - 1)).astype(np.int64)
+    for shift, mask in _SPREADING:
+        cells = (cells | cells << shift) & mask
+    return cells[:, 0] | cells[:, 1] << 1 | cells[:, 2] << 2

@@ -8,56 +8,127 @@ from weldpeak.model.elements import element
 from weldpeak.model.model import Model
 from weldpeak.model.shapes import Shape
 
-_CANDIDATES = 24
-_NEWTON_STEPS = 4
-_CHUNK = 4096
+_CANDIDATES = 24  # elements tried for each point: the one that holds it need not have the nearest centre
+_NEWTON_STEPS = 4  # for shapes whose mapping is not linear
+_LOCAL_LIMIT = 3  # natural coordinates are kept within this, or they would diverge for a point far outside
+_CHUNK = 4096  # points located together; bounds the memory
+_MOST_CORNERS = 8  # those of a brick
 
 
 class Sampler:
-    """For points within `radius` of the `centres`."""
+    """Interpolates stresses in one region of a model. Elements count as straight-edged.
+
+    Parameters
+    ----------
+    model : Model
+    centres : (n, 3) float
+        In mm.
+    radius : float
+        In mm. Only points within this distance of a centre may be asked for.
+
+    Attributes
+    ----------
+    model : Model
+    elements : int array
+        The indices of the elements in and around that region.
+    """
 
     def __init__(self, model: Model, centres: Floats, radius: float) -> None:
         from scipy.spatial import KDTree  # slow to load
 
-        self.model, mesh = model, model.mesh
-        near = np.append(possibly_within(centres, 2 * radius, mesh.coordinates), False)
-        self.elements = np.flatnonzero(near[mesh.corners].any(axis=1))
+        mesh = model.mesh
+        # Twice the radius, since the corners of an element may lie further out than a point in it.
+        is_near = possibly_within(centres, 2 * radius, mesh.coordinates)
+        is_near = np.append(is_near, False)  # for -1, which pads the corners of the simpler shapes
+        self.model = model
+        self.elements = np.flatnonzero(is_near[mesh.corners].any(axis=1))
         self._tree = KDTree(mesh.centres(self.elements))
 
     def locate(self, points: Floats) -> tuple[Ints, Floats]:
-        """The element of each point, and its corners' weights. Outside the mesh one of them is negative."""
-        found = [self._locate(points[start : start + _CHUNK]) for start in range(0, len(points), _CHUNK)]
-        return np.concatenate([elements for elements, _ in found]), np.vstack([weights for _, weights in found])
+        """Find the element that holds each point.
+
+        Parameters
+        ----------
+        points : (n, 3) float
+            In mm; at least one.
+
+        Returns
+        -------
+        elements : (n,) int
+            Their indices in the mesh. For a point outside the mesh, the element that comes nearest to holding it.
+        weights : (n, 8) float
+            The linear shape function of each corner at the point, padded with zeros. Outside the mesh one of
+            them is negative.
+        """
+        chunks = [self._locate(points[start : start + _CHUNK]) for start in range(0, len(points), _CHUNK)]
+        elements = np.concatenate([elements for elements, _ in chunks])
+        weights = np.vstack([weights for _, weights in chunks])
+        return elements, weights
 
     def stresses(self, elements: Ints, weights: Floats, result_set: int) -> Floats:
-        """(points, 6), in MPa and global axes."""
+        """Interpolate the elements' own, unaveraged stresses at located points.
+
+        Parameters
+        ----------
+        elements : (n,) int
+        weights : (n, 8) float
+            Both from `locate`.
+        result_set : int
+            Counted from 1.
+
+        Returns
+        -------
+        (n, 6) float
+            In MPa and global axes.
+        """
         point, corner = np.nonzero(weights)
-        stress = np.zeros((*weights.shape, 6))
-        stress[point, corner] = self.model.corner_stress(elements[point], corner, result_set)
-        return np.einsum("pc,pcs->ps", weights, stress)
+        at_corners = np.zeros((*weights.shape, 6))
+        at_corners[point, corner] = self.model.corner_stress(elements[point], corner, result_set)
+        return np.einsum("pc,pcs->ps", weights, at_corners)
 
     def _locate(self, points: Floats) -> tuple[Ints, Floats]:
-        mesh, count = self.model.mesh, min(_CANDIDATES, len(self.elements))
-        candidates = self.elements[self._tree.query(points, count)[1]].ravel()
-        weights, inside = np.zeros((len(candidates), 8)), np.empty(len(candidates))
-        for shape in map(Shape, np.unique(mesh.shapes[candidates]).tolist()):
-            own, size = np.flatnonzero(mesh.shapes[candidates] == shape), shape.topology.corner_count
-            corners = mesh.coordinates[mesh.corners[candidates[own], :size]] - points[own // count, None]
-            weights[own, :size], inside[own] = _weights(shape, corners)
-        best = inside.reshape(-1, count).argmax(axis=1) + count * np.arange(len(points))
+        """Of the elements with the nearest centres, choose the one that each point lies deepest in."""
+        mesh = self.model.mesh
+        per_point = min(_CANDIDATES, len(self.elements))
+        _, nearest = self._tree.query(points, per_point)
+        candidates = self.elements[nearest].ravel()
+        shapes = mesh.shapes[candidates]
+
+        weights = np.zeros((len(candidates), _MOST_CORNERS))
+        depths = np.empty(len(candidates))
+        for shape in map(Shape, np.unique(shapes).tolist()):
+            of_shape = np.flatnonzero(shapes == shape)
+            corner_count = shape.topology.corner_count
+            nodes = mesh.corners[candidates[of_shape], :corner_count]
+            corners = mesh.coordinates[nodes] - points[of_shape // per_point, None]
+            weights[of_shape, :corner_count], depths[of_shape] = _weights(shape, corners)
+
+        first_candidates = per_point * np.arange(len(points))
+        best = first_candidates + depths.reshape(-1, per_point).argmax(axis=1)
         return candidates[best], weights[best]
 
 
 def _weights(shape: Shape, corners: Floats) -> tuple[Floats, Floats]:
-    """The shape functions at the origin, and a measure that is negative if that lies outside."""
-    kind = element(shape, False)
-    local = np.repeat(kind.centre, len(corners), axis=0)
-    corners = corners[..., : local.shape[1]]
-    for _ in range(1 if shape in (Shape.TRIANGLE, Shape.TETRAHEDRON) else _NEWTON_STEPS):
-        jacobians = np.einsum("dpc,pcx->pxd", kind.derivatives(local), corners)
-        jacobians[np.linalg.det(jacobians) == 0] = np.eye(local.shape[1])
-        misses = np.einsum("pc,pcx->px", kind.values(local), corners)
-        local = np.clip(local - np.linalg.solve(jacobians, misses[..., None])[..., 0], -3, 3)
-    weights = kind.values(local)
-    missed = norm(np.einsum("pc,pcx->px", weights, corners)) / norm(np.ptp(corners, axis=1))
-    return weights, weights.min(axis=1) - missed
+    """The shape functions at the origin, for elements with these `corners` (n, corners, 3).
+
+    Also returns how deep the origin lies in each: a measure without unit that is negative outside.
+    """
+    linear = element(shape, False)
+    natural = np.repeat(linear.centre, len(corners), axis=0)
+    dimensions = natural.shape[1]
+    corners = corners[..., :dimensions]
+
+    # Newton's method for the natural coordinates. A triangle or tetrahedron maps linearly, so one step is exact.
+    steps = 1 if shape in (Shape.TRIANGLE, Shape.TETRAHEDRON) else _NEWTON_STEPS
+    for _ in range(steps):
+        jacobians = np.einsum("dpc,pcx->pxd", linear.derivatives(natural), corners)
+        jacobians[np.linalg.det(jacobians) == 0] = np.eye(dimensions)
+        residuals = np.einsum("pc,pcx->px", linear.values(natural), corners)
+        corrections = np.linalg.solve(jacobians, residuals[..., None])[..., 0]
+        natural = np.clip(natural - corrections, -_LOCAL_LIMIT, _LOCAL_LIMIT)
+
+    # What is left of the residual counts against an element, so that one without convergence is not chosen.
+    weights = linear.values(natural)
+    residuals = np.einsum("pc,pcx->px", weights, corners)
+    element_sizes = norm(np.ptp(corners, axis=1))
+    return weights, weights.min(axis=1) - norm(residuals) / element_sizes
