@@ -46,11 +46,17 @@ MODELS = {
 }
 
 
+def turning(model, angles, mirror):
+    """The Euler angles and the matrix of a rotation or reflection. A plane model stays in its plane."""
+    is_solid = model.points.shape[1] == 3
+    angles = np.array(angles) * [1, is_solid, is_solid]
+    return angles, Rotation.from_euler("ZXY", angles, degrees=True).as_matrix() * [-1 if mirror else 1, 1, 1]
+
+
 def transformed(model, angles, mirror, shift, seed, unit_code):
     """Constraints follow by way of the nodal axes."""
     dimensions = model.points.shape[1]
-    angles = np.array(angles) * [1, dimensions == 3, dimensions == 3]
-    matrix = Rotation.from_euler("ZXY", angles, degrees=True).as_matrix() * [-1 if mirror else 1, 1, 1]
+    angles, matrix = turning(model, angles, mirror)
     length, stress = UNITS[unit_code]
     generator = np.random.default_rng(seed)
     (block,) = model.blocks
@@ -68,32 +74,56 @@ def transformed(model, angles, mirror, shift, seed, unit_code):
     )
 
 
-def summary(found):
-    """Every result, in an order that depends on neither ids nor positions."""
-    lines = [(line.kind, line.closed, round(line.length_mm, 4), sorted(models.codes(line))) for line in found.lines]
-    points = [point for line in found.lines for point in line.points]
+def moved_back(places, model, angles, mirror, shift):
+    """Where places (n, 3) of the transformed model lie in the original, in mm."""
+    dimensions = model.points.shape[1]
+    _, matrix = turning(model, angles, mirror)
+    return (places - np.array(shift) * [1, 1, dimensions == 3]) @ matrix
+
+
+@dataclasses.dataclass
+class Results:
+    """The model's warnings, and for each point: its place, what must stay equal and what must stay close."""
+
+    codes: set
+    places: np.ndarray
+    facts: list
+    values: np.ndarray
+
+
+def results(found):
+    rows = [(line, point) for line in found.lines for point in line.points]
+    facts = [(line.kind, line.closed, len(line.points), models.codes(line), point.excluded) for line, point in rows]
     values = [
         (
-            p.raw_eq_peak_mpa,
-            p.eq_peak_mpa,
-            p.life_cycles,
-            p.opening_angle_deg,
-            p.element_size_mm,
-            p.thickness_mm,
-            p.leg_mm,
-            *p.psm.k,
+            line.length_mm,
+            point.raw_eq_peak_mpa,
+            point.eq_peak_mpa,
+            point.life_cycles,
+            point.opening_angle_deg,
+            point.element_size_mm,
+            point.thickness_mm,
+            point.leg_mm,
+            *point.psm.k,
         )
-        for p in points
+        for line, point in rows
     ]
-    return (sorted(lines), sorted(str(point.excluded) for point in points), models.codes(found)), np.sort(
-        values, axis=0
-    )
+    return Results(models.codes(found), np.array([point.xyz_mm for _, point in rows]), facts, np.array(values))
+
+
+def counterparts(places, new_places):
+    """For each original point, the row of the new point in the same place."""
+    same_place = np.linalg.norm(places[:, None] - new_places, axis=2) < 1e-6  # mm; coordinates are doubles
+    assert (same_place.sum(axis=0) == 1).all()
+    assert (same_place.sum(axis=1) == 1).all()
+    return same_place.argmax(axis=1)
 
 
 @pytest.fixture(scope="module", params=MODELS)
 def original(request, tmp_path_factory):
-    folder, model = tmp_path_factory.mktemp(request.param), MODELS[request.param]()
-    return folder, model, summary(weldpeak.assess(models.stored(folder, model)))
+    folder = tmp_path_factory.mktemp(request.param)
+    model = MODELS[request.param]()
+    return folder, model, results(weldpeak.assess(models.stored(folder, model)))
 
 
 @settings(max_examples=12)
@@ -105,11 +135,14 @@ def original(request, tmp_path_factory):
     unit_code=st.sampled_from(list(UNITS)),
 )
 def test_no_result_changes(original, angles, mirror, shift, seed, unit_code):
-    folder, model, (facts, values) = original
+    folder, model, expected = original
     path = models.stored(folder, transformed(model, angles, mirror, shift, seed, unit_code), "changed.rst")
-    new_facts, new_values = summary(weldpeak.assess(path))
-    assert new_facts == facts
-    np.testing.assert_allclose(new_values, values, rtol=1e-5, atol=1e-4)  # stresses are stored in single precision
+    found = results(weldpeak.assess(path))
+    rows = counterparts(expected.places, moved_back(found.places, model, angles, mirror, shift))
+    assert found.codes == expected.codes
+    assert [found.facts[row] for row in rows] == expected.facts
+    # Stresses are stored in single precision.
+    np.testing.assert_allclose(found.values[rows], expected.values, rtol=1e-5, atol=1e-4)
 
 
 @settings(max_examples=5)
