@@ -18,12 +18,14 @@ NO_VALUE = sys.float_info.max
 
 
 @pytest.fixture(scope="session")
-def python2():
+def python2(lacking):
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
-    for candidate in [*sorted(pyenv.glob("versions/2.7*/bin/python")), shutil.which("python2.7")]:
+    # Each folder is tried, since the first python2.7 on the PATH may be a shim that does not run.
+    on_path = [shutil.which("python2.7", path=folder) for folder in os.get_exec_path()]
+    for candidate in [*on_path, *sorted(pyenv.glob("versions/2.7*/bin/python"))]:
         if candidate and subprocess.run([candidate, "-c", ""], capture_output=True).returncode == 0:
             return candidate
-    return pytest.skip("needs Python 2.7, from pyenv or on the PATH")
+    return lacking("needs Python 2.7, from pyenv or on the PATH")
 
 
 class Mechanical:
