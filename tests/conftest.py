@@ -14,6 +14,7 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 
 PROJECT = Path(__file__).parents[1]
+_READ_THROUGH_BENCHMARKS = {"test_joints_of_another_mesher_and_solver": "cases"}
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +35,7 @@ def project():
 
 @pytest.fixture(scope="session")
 def lacking():
-    """Skips a test for which this machine lacks a program, unless the run promises to have them all."""
+    """Skips a test for which this machine lacks a program or a file, unless the run promises to have them all."""
     return pytest.fail if os.environ.get("WELDPEAK_TEST_EVERYTHING") else pytest.skip
 
 
@@ -43,12 +44,43 @@ def samples():
     return PROJECT / "sample_models"
 
 
+class OutsideFolder:
+    """A folder of outside files. Naming one that is absent, by `/`, ends the test through `lacking`."""
+
+    def __init__(self, path, lacking):
+        self._path = path
+        self._lacking = lacking
+
+    def __truediv__(self, name):
+        path = self._path / name
+        if not path.exists():
+            self._lacking(f"needs {path}: see 'What the tests need' in docs/development.md")
+        return OutsideFolder(path, self._lacking) if path.is_dir() else path
+
+    def __fspath__(self):
+        return str(self._path)
+
+    def glob(self, pattern):
+        return self._path.glob(pattern)
+
+    def rglob(self, pattern):
+        return self._path.rglob(pattern)
+
+
 @pytest.fixture(scope="session")
-def test_data():
-    """Files written by Ansys and CalculiX, which are not part of the project."""
+def test_data(lacking):
+    """Files written by Ansys and CalculiX, measurements and published tables, which are not part of the project."""
     if not os.environ.get("WELDPEAK_TEST_DATA"):
-        pytest.skip("needs the external files: set WELDPEAK_TEST_DATA")
-    return Path(os.environ["WELDPEAK_TEST_DATA"])
+        pytest.skip("needs the outside files: run python -m tests.fetch_outside_files and set WELDPEAK_TEST_DATA")
+    return OutsideFolder(Path(os.environ["WELDPEAK_TEST_DATA"]), lacking)
+
+
+@pytest.fixture(autouse=True)
+def outside_files_of_benchmarks(request):
+    """The benchmarks read WELDPEAK_TEST_DATA themselves, so what a test needs through them is looked for here."""
+    folder = _READ_THROUGH_BENCHMARKS.get(request.node.originalname)
+    if folder:
+        request.getfixturevalue("test_data") / folder
 
 
 @pytest.fixture(scope="session")
