@@ -1,4 +1,4 @@
-"""Cuts the surface of a mesh normal to a line, and redraws what lies near the notch as a clean outline."""
+"""Cuts the surface of a mesh normal to a weld line, to give the outline of a section and what acts on its edges."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,187 +6,225 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from weldpeak.arrays import Bools, Floats, Ints, direction, dot, norm, perpendicular, unit
+from weldpeak.arrays import Bools, Floats, Ints, dot, norm, perpendicular, unit
 from weldpeak.methods.section.outline import Edge, Loop, Outline, SectionError
+from weldpeak.methods.section.redraw import edge_kinds_in, edges_of_kind, inward_normals, simplified, windowed
 from weldpeak.model.tensors import as_matrices
 from weldpeak.welds.surface import Surface
 
-# All as shares of the window's radius.
-_SIMPLIFIED_WITHIN, _SHORTEST_EDGE = 1.5e-3, 1e-3
-_SLIT_WIDTHS = (2e-5, 2e-4, 2e-3)
-_ALIKE_WITHIN = 4e-3
-_WIDEST_GAP = 0.04
-_WINDOW_SIDES = 12
-_TO_THE_LEFT = np.array([[0, 1], [-1, 0]])
-_PROBES = np.linspace(0.1, 0.9, 5)
-_CONVEX = np.sin(np.radians(10))
-_MOSTLY, _NOTABLE = 0.55, 0.02  # a face's traction over its own stress, and over the section's highest
+_CORNERS_PER_FACE = 4  # `Surface` numbers the half edges of face f from 4 f
+
+# Signs of a root or crack. The first two are cosines of the turn from one edge to another.
+_RUNS_ON = 0.9
+_TURNS_BACK = -0.85
+_WIDEST_GAP = 0.04  # of the window's radius
+
+# When one outline can stand for another.
+_ALIKE_DEG = 0.5
+_ALIKE_WITHIN = 4e-3  # of the window's radius
+_LOADED_SLACK = 3  # loaded edges may differ so many times more, as they are far from the tip
+
+# When a face bears a load.
+_PROBES = np.linspace(0.1, 0.9, 5)  # shares of its length, at which its stress is read
+_MOSTLY_TRACTION = 0.55  # its traction over its own stress
+_NOTABLE_TRACTION = 0.02  # its traction over the stress of the most stressed face
+_CONVEX = np.sin(np.radians(10))  # the least turn at both its ends
 
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """Where a section is cut."""
+    """Where a section is cut.
+
+    Attributes
+    ----------
+    origin : ndarray, shape (3,)
+        The notch's tip in the model, in mm.
+    axes : ndarray, shape (3, 3)
+        The section's x, y and z as rows: the bisector, its normal, and the line's tangent.
+    radius : float
+        Of the window, the part of the cut round the tip that is kept, in mm.
+    tip_width : float
+        What lies this close to the origin is taken as the tip, in mm.
+    """
 
     origin: Floats
-    axes: Floats  # rows: the bisector, its normal, the line's tangent
-    radius: float  # of the window
-    tip_width: float  # what lies this close to the origin is the tip
+    axes: Floats
+    radius: float
+    tip_width: float
 
     def in_model(self, points: Floats) -> Floats:
+        """Convert points of the section to the model's coordinates.
+
+        Parameters
+        ----------
+        points : ndarray, shape (n, 2)
+            In mm.
+
+        Returns
+        -------
+        ndarray, shape (n, 3)
+        """
         return self.origin + points @ self.axes[:2]
 
 
 class Cutter:
+    """Cuts one model at any number of places.
+
+    Parameters
+    ----------
+    surface : Surface
+        The outer faces of the mesh.
+    edge_kinds : ndarray of int, shape (faces,)
+        The flags of `Edge` that a cut through each face gets.
+    """
+
     def __init__(self, surface: Surface, edge_kinds: Ints) -> None:
-        """`edge_kinds` says of each face how it is held."""
-        self.surface, self.edge_kinds = surface, edge_kinds
+        self.surface = surface
+        self.edge_kinds = edge_kinds
         self._nodes, corners = np.unique(surface.corners, return_inverse=True)
-        self._corners = corners.reshape(-1, 4)
+        self._corners = corners.reshape(-1, _CORNERS_PER_FACE)
 
     def outline(self, place: Place) -> Outline:
-        loops = [_simplified(loop, place) for loop in self._loops(place)]
-        loops = [loop for loop in loops if len(loop.corners) > 1]
-        for width in _SLIT_WIDTHS:
-            rings = [_opened(loop, width * place.radius) for loop in loops]
-            if (material := _material(rings)) is not None:
-                return _windowed(material, rings, place.radius)
-        raise SectionError("its outline crosses itself")
+        """Cut a section.
+
+        Parameters
+        ----------
+        place : Place
+
+        Returns
+        -------
+        Outline
+            Of the material round the tip. Where the window cuts it off, its edges are loaded.
+
+        Raises
+        ------
+        SectionError
+            If the cut does not bound a body with the tip on its surface.
+        """
+        loops = [loop for loop in self._simplified_loops(place) if len(loop.corners) > 1]
+        return windowed(loops, place.radius)
 
     def singular_distances(self, place: Place) -> Floats:
-        """From the tip to every root or crack, round which the coarse stress is poor."""
-        found = [np.zeros(0)]
-        for loop in (_simplified(loop, place) for loop in self._loops(place)):
-            chords = unit(np.roll(loop.corners, -1, axis=0) - loop.corners)
-            ahead = dot(np.roll(chords, 1, axis=0), chords)
-            halved = (ahead > 0.9) & (loop.edges != np.roll(loop.edges, 1))
-            found.append(norm(loop.corners)[halved | (ahead < -0.85) | _ends_gap(loop.corners, chords, place)])
-        return np.concatenate(found)
+        """Find the roots and cracks in a cut. The coarse stress is poor round them, so a window should avoid them.
+
+        Parameters
+        ----------
+        place : Place
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            The distance of each from the tip, in mm.
+        """
+        distances = [np.zeros(0)]
+        for loop in self._simplified_loops(place):
+            along = unit(loop.chords)
+            before = np.roll(along, 1, axis=0)
+            after = np.roll(along, -1, axis=0)
+            turn = dot(before, along)
+            ends_slit = turn < _TURNS_BACK
+            # On a plane of symmetry a crack shows only as a straight edge whose support ends.
+            ends_half_crack = (turn > _RUNS_ON) & (loop.edges != np.roll(loop.edges, 1))
+            ends_gap = (norm(loop.chords) < _WIDEST_GAP * place.radius) & (dot(before, after) < _TURNS_BACK)
+            distances.append(norm(loop.corners)[ends_slit | ends_half_crack | ends_gap])
+        return np.concatenate(distances)
+
+    def _simplified_loops(self, place: Place) -> list[Loop]:
+        return [simplified(loop, place.radius, place.tip_width) for loop in self._loops(place)]
 
     def _loops(self, place: Place) -> Iterator[Loop]:
         """Each face that the plane cuts is entered where its boundary rises through it, and left where it falls."""
-        surface = self.surface
-        above = ((surface.points[self._nodes] - place.origin) @ place.axes[2] > 0)[self._corners]
-        rising = np.flatnonzero(~above & np.roll(above, -1, axis=1))
-        falling = np.flatnonzero(above & ~np.roll(above, -1, axis=1))
+        heights = (self.surface.points[self._nodes] - place.origin) @ place.axes[2]
+        starts_above = (heights > 0)[self._corners]
+        ends_above = np.roll(starts_above, -1, axis=1)
+        rising = np.flatnonzero(~starts_above & ends_above)
+        falling = np.flatnonzero(starts_above & ~ends_above)
         crossings = self._crossings(rising, place)
+
         # A warped face can be cut twice; its two passages are then paired in the order of its edges.
-        following = np.searchsorted(rising, surface.twins[falling]).tolist()
-        closes = (surface.twins[falling] >= 0).tolist()
+        next_entries = self.surface.twins[falling]
+        following = np.searchsorted(rising, next_entries).tolist()
+        has_neighbour = (next_entries >= 0).tolist()
         unvisited = set(np.flatnonzero(norm(crossings) < 2 * place.radius).tolist())
         while unvisited:
             path = [min(unvisited)]
             while following[path[-1]] != path[0]:
-                if not closes[path[-1]] or len(path) > len(following):
+                if not has_neighbour[path[-1]] or len(path) > len(following):
                     raise SectionError("the surface of the mesh is not closed")
                 path.append(following[path[-1]])
             unvisited.difference_update(path)
-            yield Loop(crossings[path[::-1]], self.edge_kinds[rising[np.roll(path[::-1], -1)] // 4])
+            path.reverse()  # to have the material on the left
+            faces = rising[np.roll(path, -1)] // _CORNERS_PER_FACE
+            yield Loop(crossings[path], self.edge_kinds[faces])
 
-    def _crossings(self, halves: Ints, place: Place) -> Floats:
+    def _crossings(self, half_edges: Ints, place: Place) -> Floats:
+        """Where these edges pass through the plane, shape (n, 2). A curved one is a parabola through its middle."""
         surface = self.surface
-        starts, chords = surface.points[surface.origins[halves]] - place.origin, surface.chords(halves)
+        starts = surface.points[surface.origins[half_edges]] - place.origin
+        chords = surface.chords(half_edges)
         shares = (-(starts @ place.axes[2]) / (chords @ place.axes[2]))[:, None]
-        sag = perpendicular(surface.middles(halves) - place.origin - starts, unit(chords))
-        return (starts + shares * chords + 4 * shares * (1 - shares) * sag) @ place.axes[:2].T
+        sag = perpendicular(surface.middles(half_edges) - place.origin - starts, unit(chords))
+        points = starts + shares * chords + 4 * shares * (1 - shares) * sag
+        return points @ place.axes[:2].T
 
 
 def with_loaded_faces(outline: Outline, loads: Callable[[Floats], Floats]) -> Outline:
-    """No result file need record its loads, but a face whose stress is mostly traction must bear one."""
-    loops = []
-    for loop in outline.loops:
-        chords = np.roll(loop.corners, -1, axis=0) - loop.corners
-        points = loop.corners[:, None] + _PROBES[:, None] * chords[:, None]
-        stresses = as_matrices(loads(points.reshape(-1, 2))).reshape(-1, *points.shape[:2], 3, 3)
-        normals = np.pad(unit(chords) @ _TO_THE_LEFT, ((0, 0), (0, 1)))
-        tractions = np.einsum("lepij,ej->lepi", stresses, normals)
-        borne, whole = np.sum(tractions**2, axis=(0, 2, 3)), np.sum(stresses**2, axis=(0, 2, 3, 4))
-        loaded = (borne > _MOSTLY**2 * whole) & (borne > _NOTABLE**2 * whole.max()) & (loop.edges == Edge.FREE)
-        # At a notch the coarse stress is not free of traction either.
-        convex = dot(np.roll(normals[:, :2], 1, axis=0), unit(chords)) > _CONVEX
-        loops.append(Loop(loop.corners, np.where(loaded & convex & np.roll(convex, -1), Edge.LOADED, loop.edges)))
+    """Mark the faces that bear a load.
+
+    A result file need not record its loads, but a face whose stress is mostly traction must bear one.
+
+    Parameters
+    ----------
+    outline : Outline
+    loads : callable
+        From points (n, 2) to the model's stresses (loads, n, 6) there, in the section's axes.
+
+    Returns
+    -------
+    Outline
+        The same, with such free edges made loaded ones.
+    """
+    loops = [Loop(loop.corners, np.where(_bears_load(loop, loads), Edge.LOADED, loop.edges)) for loop in outline.loops]
     return Outline(tuple(loops))
 
 
+def _bears_load(loop: Loop, loads: Callable[[Floats], Floats]) -> Bools:
+    points = loop.corners[:, None] + _PROBES[:, None] * loop.chords[:, None]
+    stresses = as_matrices(loads(points.reshape(-1, 2)))
+    stresses = stresses.reshape(-1, *points.shape[:2], 3, 3)  # (loads, edges, probes, 3, 3)
+    normals = inward_normals(loop)
+    tractions = np.einsum("lepij,ej->lepi", stresses[..., :2], normals)
+    traction_squared = np.sum(tractions**2, axis=(0, 2, 3))
+    stress_squared = np.sum(stresses**2, axis=(0, 2, 3, 4))
+    is_mostly_traction = traction_squared > _MOSTLY_TRACTION**2 * stress_squared
+    is_notable = traction_squared > _NOTABLE_TRACTION**2 * stress_squared.max()
+    # At a notch the coarse stress is not free of traction either.
+    starts_convex = dot(np.roll(normals, 1, axis=0), unit(loop.chords)) > _CONVEX
+    ends_convex = np.roll(starts_convex, -1)
+    return (loop.edges == Edge.FREE) & is_mostly_traction & is_notable & starts_convex & ends_convex
+
+
 def are_alike(first: Outline, second: Outline, radius: float) -> bool:
-    """Whether the solution on one can stand for that on the other."""
-    if abs(first.opening_deg - second.opening_deg) > 0.5 or len(first.loops) != len(second.loops):
+    """Decide whether the solution on one outline can stand for that on another.
+
+    Parameters
+    ----------
+    first, second : Outline
+    radius : float
+        Of their window, in mm.
+
+    Returns
+    -------
+    bool
+        True if their opening angles agree, and the edges of each kind all but coincide.
+    """
+    if abs(first.opening_deg - second.opening_deg) > _ALIKE_DEG or len(first.loops) != len(second.loops):
         return False
-    for kind in np.unique(np.concatenate([loop.edges for loop in first.loops + second.loops])):
-        edges = (_edges_of(outline.loops, kind) for outline in (first, second))
-        if not shapely.hausdorff_distance(*edges) < _ALIKE_WITHIN * radius * (3 if kind == Edge.LOADED else 1):
+    for kind in edge_kinds_in(first.loops + second.loops):
+        allowed = _ALIKE_WITHIN * radius
+        if kind == Edge.LOADED:
+            allowed *= _LOADED_SLACK
+        distance = shapely.hausdorff_distance(edges_of_kind(first.loops, kind), edges_of_kind(second.loops, kind))
+        if not distance < allowed:  # NaN if only one has such edges
             return False
     return True
-
-
-def _edges_of(loops: tuple[Loop, ...] | list[Loop], kind: int) -> shapely.Geometry:
-    ends = [np.stack([loop.corners, np.roll(loop.corners, -1, axis=0)], 1)[loop.edges == kind] for loop in loops]
-    return shapely.multilinestrings(np.vstack(ends)) if sum(map(len, ends)) else shapely.MultiLineString()
-
-
-def _simplified(loop: Loop, place: Place) -> Loop:
-    """With straight edges in place of the elements' facets, and one corner for the tip."""
-    distinct = norm(np.roll(loop.corners, -1, axis=0) - loop.corners) > 0
-    corners, edges = loop.corners[distinct], loop.edges[distinct]
-    at_tip = norm(corners) <= place.tip_width
-    chords = unit(np.roll(corners, -1, axis=0) - corners)
-    # The two flanks of a slit lie on one line, so its ends must be named.
-    fixed = at_tip | (edges != np.roll(edges, 1)) | (dot(chords, np.roll(chords, 1, axis=0)) < -0.9)
-    breaks = np.flatnonzero(fixed).tolist() or [int(norm(corners).argmax())]
-    kept, kinds = [], []
-    for start, end in zip(breaks, [*breaks[1:], breaks[0] + len(corners)], strict=True):
-        run = shapely.linestrings(np.take(corners, np.arange(start, end + 1), axis=0, mode="wrap"))
-        kept.append(shapely.get_coordinates(shapely.simplify(run, _SIMPLIFIED_WITHIN * place.radius))[:-1])
-        kinds.append(np.full(len(kept[-1]), edges[start]))
-    # Only now, so that a gap's square end becomes a wedge as long as its flanks.
-    corners = np.vstack(kept) * (norm(np.vstack(kept)) > place.tip_width)[:, None]
-    distinct = norm(np.roll(corners, -1, axis=0) - corners) > 0
-    return Loop(corners[distinct], np.concatenate(kinds)[distinct])
-
-
-def _ends_gap(corners: Floats, chords: Floats, place: Place) -> Bools:
-    is_short = norm(np.roll(corners, -1, axis=0) - corners) < _WIDEST_GAP * place.radius
-    return is_short & (dot(np.roll(chords, 1, axis=0), np.roll(chords, -1, axis=0)) < -0.85)
-
-
-def _opened(loop: Loop, width: float) -> Loop:
-    """With its free faces set back a little, so that coincident ones no longer touch."""
-    corners, edges = loop.corners, loop.edges
-    if len(corners) == 2:
-        corners, edges = np.array([corners[0], corners.mean(axis=0), corners[1], corners.mean(axis=0)]), edges.repeat(2)
-    inward = unit(np.roll(corners, -1, axis=0) - corners) @ _TO_THE_LEFT
-    shifts = width * (inward + np.roll(inward, 1, axis=0))
-    return Loop(corners + shifts * corners.any(axis=1, keepdims=True), edges)
-
-
-def _material(loops: list[Loop]) -> shapely.Geometry | None:
-    """The body in which the tip lies; None if the loops do not bound one."""
-    rings = [shapely.linearrings(loop.corners) for loop in loops if len(loop.corners) > 2]
-    holes = [ring for ring in rings if not ring.is_ccw]
-    for shell in sorted((ring for ring in rings if ring.is_ccw), key=lambda ring: shapely.Polygon(ring).area):
-        if not shell.is_simple:
-            return None
-        body = shapely.Polygon(shell, [hole for hole in holes if shapely.Polygon(shell).intersects(hole)])
-        if body.boundary.intersects(shapely.Point(0, 0)):
-            return body if body.is_valid else None
-    raise SectionError("the notch is not on its outline")
-
-
-def _windowed(material: shapely.Geometry, loops: list[Loop], radius: float) -> Outline:
-    # Turned so that no side or corner of the window meets a flank of a usual angle squarely.
-    window = shapely.Polygon(radius * direction(0.1 + np.arange(_WINDOW_SIDES) * 2 * np.pi / _WINDOW_SIDES))
-    piece = min(shapely.get_parts(material.intersection(window)), key=shapely.Point(0, 0).distance)
-    piece = shapely.geometry.polygon.orient(shapely.remove_repeated_points(piece, _SHORTEST_EDGE**2 * radius))
-    kinds = np.unique(np.concatenate([loop.edges for loop in loops]))
-    sources = [*(_edges_of(loops, kind) for kind in kinds), window.exterior]
-    found = []
-    for ring in piece.exterior, *piece.interiors:
-        corners = shapely.get_coordinates(ring)[:-1]
-        corners = np.roll(corners, -norm(corners).argmin(), axis=0)
-        middles = shapely.points((corners + np.roll(corners, -1, axis=0)) / 2)
-        found.append(
-            Loop(corners, np.append(kinds, Edge.LOADED)[shapely.distance(middles[:, None], sources).argmin(1)])
-        )
-    found.sort(key=lambda loop: float(norm(loop.corners[0])))
-    if found[0].corners[0].any():
-        raise SectionError("the notch is not on its outline")
-    return Outline(tuple(found))

@@ -1,146 +1,169 @@
-"""Meshes an outline by Netgen, and solves it by NGSolve in plane strain and antiplane shear for many loads."""
+"""Meshes a section's outline, and solves it in plane strain and antiplane shear for many loads at once."""
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-import ngsolve
 import numpy as np
-from netgen import geom2d, meshing
 
 from weldpeak.arrays import Floats, Ints, norm
-from weldpeak.methods.section.outline import Arc, Edge, Loop, Outline, SectionError
+from weldpeak.fem.errors import MeshError, OutsideMeshError
+from weldpeak.fem.plane import solve_cut_out
+from weldpeak.fem.plane_mesh import ANY_SIZE, PlaneMesh, PlaneStresses, Side
+from weldpeak.methods.section.outline import TIP, Arc, Edge, Loop, Outline, SectionError
 
-Loads = Callable[[Floats], Floats]  # from points (n, 2) to the stresses (loads, n, 6) that act there
+Loads = Callable[[Floats], Floats]  # from points (n, 2) in mm to the stresses (loads, n, 6) in MPa that act there
 
-_ORDER = 4
-_ALONG_THE_ARC = 0.2  # element size over radius
-_LAYERS, _SHRINKING = 7, 0.25  # each layer of elements round a sharp tip is so much smaller
-_LOAD_RANK = 1e-4  # a pattern of load that is this small against the largest is dropped
-# Stiff springs stand for supports. Soft ones carry what is out of balance, spread evenly as the body force that
-# the stress gradient along the line is to a section.
-_STIFF, _SOFT = 1e6, 1e-6
+_ORDER = 4  # of the polynomials for displacement and shape
+_GRADING = 0.4
+_ARC_SIZE = 0.2  # of the elements on a rounded tip, over its radius
+_ELEMENTS_TO_NEXT_SURFACE = 5  # at least, from a sharp tip
+_TIP_LAYERS = 7
+_LAYER_RATIO = 0.25  # each layer of elements round a sharp tip is so much smaller
+_SMALLEST_PATTERN = 1e-4  # a pattern of load that is this small against the largest is dropped
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A few solved patterns of load, of which each load is a sum."""
+    """A solved section.
 
-    mesh: Any
-    patterns: list[Any]  # of stress
-    shares: Floats  # (loads, patterns)
+    The loads of neighbouring stations are much alike. So only a few patterns of load are solved, and each load is a
+    weighted sum of these.
+
+    Attributes
+    ----------
+    patterns : PlaneStresses
+        The stress under each pattern.
+    shares : ndarray, shape (loads, patterns)
+        The weight of each pattern in each load, in MPa.
+    load_levels : ndarray, shape (loads,)
+        The root mean square of the stress on the loaded edges, in MPa.
+    """
+
+    patterns: PlaneStresses
+    shares: Floats
     load_levels: Floats
 
     def sampled(self, points: Floats) -> Floats:
-        """(patterns, points, 6)"""
-        located = self.mesh(*np.ascontiguousarray(points.T))
-        if np.any(located["nr"] < 0):
-            raise SectionError("a point of its control volume is outside its mesh")
-        return np.array([pattern(located) for pattern in self.patterns])
+        """Evaluate the stress of each pattern.
+
+        Parameters
+        ----------
+        points : ndarray, shape (n, 2)
+            In mm.
+
+        Returns
+        -------
+        ndarray, shape (patterns, n, 6)
+            For a share of 1.
+
+        Raises
+        ------
+        SectionError
+            If a point is outside the mesh.
+        """
+        try:
+            return self.patterns.at(points)
+        except OutsideMeshError as error:
+            raise SectionError("a point of its control volume is outside its mesh") from error
 
     def stresses(self, points: Floats, loads: Ints | slice = slice(None)) -> Floats:
-        """(loads, points, 6)"""
+        """Evaluate the stress of each load.
+
+        Parameters
+        ----------
+        points : ndarray, shape (n, 2)
+            In mm.
+        loads : ndarray of int or slice
+            Which loads; by default all.
+
+        Returns
+        -------
+        ndarray, shape (loads, n, 6)
+            In MPa.
+        """
         return np.tensordot(self.shares[loads], self.sampled(points), 1)
 
 
 def solve(outline: Outline, arc: Arc | None, loads: Loads, poisson: float, size: float) -> Solution:
-    """With the tip sharp, or replaced by the arc. `size` is that of the elements on the loaded edges."""
+    """Mesh and solve a section.
+
+    Parameters
+    ----------
+    outline : Outline
+    arc : Arc or None
+        What replaces the tip; None leaves it sharp.
+    loads : callable
+        From points (n, 2) on the loaded edges to the stresses (loads, n, 6) there, in MPa.
+    poisson : float
+        Poisson's ratio.
+    size : float
+        A typical element, in mm. Those on the loaded edges are half as large, and none is more than twice.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    SectionError
+        If the outline cannot be meshed, or its loads are missing.
+    """
     mesh = _mesh(outline, arc, size)
-    space = ngsolve.H1(mesh, order=_ORDER) ** 3
-    trial, test = space.TnT()
-    normal = ngsolve.CF((*ngsolve.specialcf.normal(2), 0))
-    extent = max(float(norm(loop.corners).max()) for loop in outline.loops)
-    stiffness = ngsolve.BilinearForm(space, symmetric=True, condense=True)
-    softness = _SOFT * size**2 / extent**4
-    stiffness += (_work(_stress(trial, poisson), _strain(test)) + softness * trial * test) * ngsolve.dx
-    across = (trial * normal) * (test * normal)
-    stiffness += _STIFF / size * across * _along(mesh, Edge.HELD_NORMAL)
-    stiffness += _STIFF / size * (trial * test - across) * _along(mesh, Edge.HELD_IN_PLANE)
-    inverse = stiffness.Assemble().mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky")
-
-    stress_space = ngsolve.H1(mesh, order=1) ** 6
-    xx, yy, _, xy, yz, xz = stress_space.TrialFunction()
-    traction = ngsolve.CF((xx, xy, 0, xy, yy, 0, xz, yz, 0), dims=(3, 3)) * normal
-    forces = ngsolve.BilinearForm(trialspace=stress_space, testspace=space)
-    forces += traction * test * _along(mesh, Edge.LOADED)
-    forces.Assemble()
-
-    loaded = np.unique([v.nr for edge in _edges(mesh, Edge.LOADED).Elements() for v in edge.vertices]).astype(int)
-    if not len(loaded):
+    _, loaded_points = mesh.vertices_on(Edge.LOADED)
+    if not len(loaded_points):
         raise SectionError("no load crosses its edge")
-    shares, patterns = _patterns(loads(np.array(mesh.ngmesh.Coordinates())[loaded]))
-    given, solved = ngsolve.GridFunction(stress_space), []
-    for pattern in patterns:
-        given.vec.FV().NumPy().reshape(6, -1)[:, loaded] = pattern.T
-        moved = ngsolve.GridFunction(space)
-        moved.vec.data = inverse * (forces.mat * given.vec)
-        moved.vec.data += stiffness.harmonic_extension * moved.vec
-        solved.append(_stress(moved, poisson).Compile())
-    return Solution(mesh, solved, shares, norm(shares) / np.sqrt(len(loaded)))
+    shares, patterns = _load_patterns(loads(loaded_points))
+    extent = max(float(norm(loop.corners).max()) for loop in outline.loops)
+    stresses = solve_cut_out(mesh, patterns, poisson=poisson, order=_ORDER, size=size, extent=extent)
+    load_levels = norm(shares) / np.sqrt(len(loaded_points))  # as the patterns are orthonormal
+    return Solution(stresses, shares, load_levels)
 
 
-def _patterns(stresses: Floats) -> tuple[Floats, Floats]:
+def _load_patterns(stresses: Floats) -> tuple[Floats, Floats]:
+    """Split loads (loads, n, 6) into shares (loads, patterns) of patterns (patterns, n, 6), by a truncated SVD."""
     if not np.isfinite(stresses).all():
         raise SectionError("some elements on its edge have no stress")
-    left, sizes, right = np.linalg.svd(stresses.reshape(len(stresses), -1), full_matrices=False)
-    kept = sizes >= _LOAD_RANK * sizes[0]
-    return left[:, kept] * sizes[kept], right[kept].reshape(-1, *stresses.shape[1:])
+    left, singular_values, right = np.linalg.svd(stresses.reshape(len(stresses), -1), full_matrices=False)
+    kept = singular_values >= _SMALLEST_PATTERN * singular_values[0]
+    shares = left[:, kept] * singular_values[kept]
+    patterns = right[kept].reshape(-1, *stresses.shape[1:])
+    return shares, patterns
 
 
-def _edges(mesh: Any, kind: Edge) -> Any:
-    return mesh.Boundaries("|".join(f"edge{flags}" for flags in range(8) if flags & kind))
-
-
-def _along(mesh: Any, kind: Edge) -> Any:
-    return ngsolve.ds(definedon=_edges(mesh, kind))
-
-
-def _strain(moved: Any) -> Any:
-    """With the engineer's shear strains."""
-    slopes = ngsolve.Grad(moved)
-    return ngsolve.CF((slopes[0, 0], slopes[1, 1], 0, slopes[0, 1] + slopes[1, 0], slopes[2, 1], slopes[2, 0]))
-
-
-def _stress(moved: Any, poisson: float) -> Any:
-    """For a shear modulus of 1, which under given forces does not matter."""
-    hooke = np.diag([2.0, 2, 2, 1, 1, 1])
-    hooke[:3, :3] += 2 * poisson / (1 - 2 * poisson)
-    return ngsolve.CF(tuple(hooke.ravel().tolist()), dims=(6, 6)) * _strain(moved)
-
-
-def _work(stress: Any, strain: Any) -> Any:
-    return ngsolve.InnerProduct(stress, strain).Compile()
-
-
-def _mesh(outline: Outline, arc: Arc | None, size: float) -> Any:
-    geometry = geom2d.SplineGeometry()
-
-    def add(loop: Loop, points: list[int], following: int) -> None:
-        for start, end, kind in zip(points, [*points[1:], following], loop.edges.tolist(), strict=True):
-            geometry.Append(["line", start, end], bc=f"edge{kind}", maxh=size / 2 if kind & Edge.LOADED else 1e99)
-
-    def points_of(corners: Floats) -> list[int]:
-        return [geometry.AppendPoint(*corner) for corner in corners.tolist()]
-
-    first, *others = outline.loops
-    if arc:
-        ends, controls = map(points_of, arc.pieces())
-        for start, control, end in zip(ends, controls, ends[1:], strict=False):
-            geometry.Append(["spline3", start, control, end], bc="edge0", maxh=_ALONG_THE_ARC * arc.radius)
-        rest = arc.remainder(first)
-        add(Loop(rest.corners, np.append(first.edges[0], rest.edges)), [ends[-1], *points_of(rest.corners)], ends[0])
-    else:
-        tip = geometry.AppendPoint(0, 0, maxh=min(outline.clearance(np.zeros(2)) / 5, size), hpref=1)
-        add(first, [tip, *points_of(first.corners[1:])], tip)
-    for loop in others:
-        points = points_of(loop.corners)
-        add(loop, points, points[0])
+def _mesh(outline: Outline, arc: Arc | None, size: float) -> PlaneMesh:
+    with_tip = _rounded_sides(outline.loops[0], arc, size) if arc else _sharp_sides(outline, size)
+    others = [_sides(loop, size) for loop in outline.loops[1:]]
     try:
-        mesh = ngsolve.Mesh(geometry.GenerateMesh(maxh=2 * size, grading=0.4))
-    except meshing.NgException as error:
+        mesh = PlaneMesh([with_tip, *others], largest=2 * size, grading=_GRADING)
+    except MeshError as error:
         raise SectionError("Netgen cannot mesh it") from error
     if arc:
-        mesh.Curve(_ORDER)
+        mesh.curve(_ORDER)
     else:
-        mesh.RefineHP(_LAYERS, _SHRINKING)
+        mesh.refine_tips(_TIP_LAYERS, _LAYER_RATIO)
     return mesh
+
+
+def _sides(loop: Loop, size: float) -> list[Side]:
+    return [
+        Side(corner, kind, size / 2 if kind & Edge.LOADED else ANY_SIZE)
+        for corner, kind in zip(loop.corners.tolist(), loop.edges.tolist(), strict=True)
+    ]
+
+
+def _sharp_sides(outline: Outline, size: float) -> list[Side]:
+    first, *rest = _sides(outline.loops[0], size)
+    tip_size = min(outline.clearance(TIP) / _ELEMENTS_TO_NEXT_SURFACE, size)
+    return [dataclasses.replace(first, start=(0, 0), start_size=tip_size, starts_at_tip=True), *rest]
+
+
+def _rounded_sides(loop: Loop, arc: Arc, size: float) -> list[Side]:
+    ends, tangents_meet = arc.pieces()
+    curved = [
+        Side(start, size=_ARC_SIZE * arc.radius, tangents_meet=point)
+        for start, point in zip(ends[:-1].tolist(), tangents_meet.tolist(), strict=True)
+    ]
+    rest = arc.remainder(loop)
+    from_arc = Loop(np.vstack([ends[-1], rest.corners]), np.append(loop.edges[0], rest.edges))
+    return curved + _sides(from_arc, size)
