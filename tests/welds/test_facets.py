@@ -8,8 +8,8 @@ from sample_models.tools.grids import extrude
 from tests.support import meshes
 from tests.support.meshes import mesh_of, notches_of
 from tests.support.tetrahedra import mesh_solid
+from weldpeak.fem.shapes import polygon
 from weldpeak.model.shapes import Shape
-from weldpeak.tools.joints.solid import polygon
 
 COARSE = {"curvaturesafety": 0.5, "segmentsperedge": 0.5}
 

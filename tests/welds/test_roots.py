@@ -8,8 +8,8 @@ from sample_models.tools.grids import extrude, split_bricks
 from tests.support import meshes
 from tests.support.meshes import mesh_of, notches_of, voxels
 from tests.support.tetrahedra import mesh_solid
+from weldpeak.fem.shapes import polygon
 from weldpeak.model.shapes import Shape
-from weldpeak.tools.joints.solid import polygon
 from weldpeak.welds.sizes import measure_sizes
 
 

@@ -13,7 +13,26 @@ from weldpeak.welds.lines import ROOT_BELOW_DEG
 
 
 def local_values(joint: Joint, method: str | None, groove: Rounding | None) -> dict[str, dict[str, float]]:
-    """By notch and JSON key. The groove is cut at the toe on the plate."""
+    """Compute what ``weldpeak joint`` adds for ``--method`` and ``--hfmi``.
+
+    Parameters
+    ----------
+    joint : Joint
+    method : {"sed", "notch-stress"} or None
+        Applied at every notch.
+    groove : Rounding or None
+        An HFMI groove, cut at the toe on the plate.
+
+    Returns
+    -------
+    dict of dict
+        Stresses in MPa, by the name of the notch and by JSON key.
+
+    Raises
+    ------
+    SettingsError
+        If there is no toe for the groove, or as `local_stress` does.
+    """
     notches = layout_of(joint).notches
     if groove and "toe" not in notches:
         raise SettingsError(f"a {joint.kind} joint has no toe to treat. Leave out --hfmi.")
@@ -30,33 +49,63 @@ def local_values(joint: Joint, method: str | None, groove: Rounding | None) -> d
 
 
 def local_stress(joint: Joint, notch: str, rounding: Rounding | None) -> float:
-    """In plane strain: the stress of equal energy at the sharp tip or a groove, or else the notch stress."""
+    """Solve a joint in plane strain, refined at one notch.
+
+    Parameters
+    ----------
+    joint : Joint
+        Neither a tube nor of finite width.
+    notch : str
+        Its name in the layout, such as ``"toe"``. The other notches stay sharp.
+    rounding : Rounding or None
+        The shape of its tip; None leaves it sharp.
+
+    Returns
+    -------
+    float
+        In MPa: the equivalent peak stress at a sharp tip or a groove, and otherwise the notch stress.
+
+    Raises
+    ------
+    SettingsError
+        If the joint is not plane, or the rounding or control volume does not fit it.
+    """
     if joint.width or joint.kind == "tube":
         raise SettingsError("no section stands for this joint. Give --solve FILE.rst, and assess that by the method.")
-    layout, metal = layout_of(joint), METALS[joint.material]
+    layout = layout_of(joint)
+    metal = METALS[joint.material]
     tip = layout.notches[notch].tip
 
     def loads(points: Floats) -> Floats:
+        """The loaded end is normal to x, so its traction is the stress xx."""
         stresses = np.zeros((1, len(points), 6))
         stresses[..., 0] = layout.traction[0, 0] + (points + tip) @ layout.traction[0, 1:3]
         return stresses
 
-    loops = sorted(filter(None, (layout.outline, layout.hole)), key=lambda loop: tip not in loop)
-    outline = Outline(tuple(_loop(layout, loop, tip) for loop in loops))
-    section = Section(outline, loads, metal.poisson, metal.control_radius, joint.plate / 2)
+    with_tip_first = sorted(layout.loops, key=lambda loop: tip not in loop)
+    outline = Outline(tuple(_loop(layout, spots, tip) for spots in with_tip_first))
+    section = Section(outline, loads, metal.poisson, metal.control_radius, size=joint.plate / 2)
     try:
-        return float(section.read(rounding, np.ones((1, 2))).stress[0])
+        reading = section.read(rounding, scales=np.ones((1, 2)))
     except SectionError as error:
         raise SettingsError(f"at the {notch}, {error}. Change the dimensions.") from None
+    return float(reading.stress[0])
 
 
 def _loop(layout: Layout, spots: list[Spot], tip: Spot) -> Loop:
-    corners = np.roll(spots, -spots.index(tip) if tip in spots else 0, axis=0).astype(float)
-    ends = np.pad([corners, np.roll(corners, -1, axis=0)], ((0, 0), (0, 0), (0, 1)))
-    along = np.abs(unit(ends[1] - ends[0])) > 0.5
-    edges = np.all(np.isclose(ends[..., layout.loaded_axis], layout.loaded_at), axis=0) * int(Edge.LOADED)
+    """One loop of the layout about the tip, with the load and the supports as kinds of edge."""
+    first = spots.index(tip) if tip in spots else 0
+    corners = np.roll(spots, -first, axis=0).astype(float)
+    starts = np.pad(corners, ((0, 0), (0, 1)))
+    ends = np.roll(starts, -1, axis=0)
+    starts_loaded = np.isclose(starts[:, layout.loaded_axis], layout.loaded_at)
+    ends_loaded = np.roll(starts_loaded, -1)
+    edges = np.where(starts_loaded & ends_loaded, int(Edge.LOADED), int(Edge.FREE))
+    runs_along = np.abs(unit(ends - starts)) > 0.5  # (edges, 3); a held edge is parallel to x or y
     for support in layout.supports:
-        held = support.holds(ends[0]) & support.holds(ends[1])
-        for axis in (index for index, name in enumerate("xy") if name in support.held):
-            edges |= held * np.where(along[:, axis], int(Edge.HELD_IN_PLANE), int(Edge.HELD_NORMAL))
+        is_held = support.holds(starts) & support.holds(ends)
+        for axis, name in enumerate("xy"):
+            if name in support.held:
+                edges[is_held & runs_along[:, axis]] |= int(Edge.HELD_IN_PLANE)
+                edges[is_held & ~runs_along[:, axis]] |= int(Edge.HELD_NORMAL)
     return Loop(corners - tip, edges)

@@ -6,111 +6,146 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import ngsolve
 import numpy as np
-from netgen import geom2d
 
 from weldpeak.arrays import Floats, norm
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import METALS
+from weldpeak.fem.plane import solve_supported
+from weldpeak.fem.plane_mesh import PlaneMesh, PlaneStresses, Side
 from weldpeak.mechanics import williams
 from weldpeak.mechanics.tip_fit import TipFit
-from weldpeak.model.tensors import as_components
 from weldpeak.pipeline import Assessor
 from weldpeak.settings import Settings
 from weldpeak.tools.joints import solver
 from weldpeak.tools.joints.joint import Joint
-from weldpeak.tools.joints.layouts import Layout, Notch, layout_of
+from weldpeak.tools.joints.layouts import Layout, Notch, Spot, layout_of
 from weldpeak.tools.joints.rst_writer import write_rst
 from weldpeak.tools.joints.solid import Solid
 
-# A mesher sometimes leaves one obtuse element at a tip. The misfit shows that, and the next mesh is tried.
-_MESHES, _MOST_MISFIT = ((4.0, 6), (5.5, 7), (7.0, 9)), 0.005  # elements per notch size, and their order
-_LAYERS, _SHRINKING = 12, 0.3  # each layer of elements round a tip is so much smaller
-_PLATEAU = np.geomspace(2e-5, 2e-4, 12)  # of the notch's size
+# Elements per notch size, and their order. A mesher sometimes leaves one obtuse element at a tip. The misfit shows
+# that, and the next mesh is tried.
+_MESHES = ((4.0, 6), (5.5, 7), (7.0, 9))
+_LARGEST_MISFIT = 0.005
+_GRADING = 0.3
+_ELEMENTS_ALONG_JOINT = 40  # unless that would make them all smaller than a notch
+_TIP_LAYERS = 12
+_LAYER_RATIO = 0.3  # each layer of elements round a tip is so much smaller
+# Shares of the notch's size. So near the tip only the singular fields and a uniform stress are left.
+_FIT_RADII = np.geomspace(2e-5, 2e-4, 12)
+_SOLID_FINENESS = 5  # elements per notch size, for a joint of finite width
 
 
 def reference_intensities(joint: Joint) -> dict[str, Floats]:
-    """|K1|, |K2|, |K3| of each notch: at the middle of a finite width, and round a tube at their largest."""
+    """Compute the notch stress intensities of a joint.
+
+    Parameters
+    ----------
+    joint : Joint
+
+    Returns
+    -------
+    dict of ndarray, shape (3,)
+        By the name of the notch, the magnitudes of K1, K2 and K3 in MPa mm^(1 - eigenvalue). They are those at the
+        middle of a finite width, and round a tube the largest of each.
+
+    Raises
+    ------
+    SettingsError
+        If no mesh converges, or the joint is too narrow.
+    """
     if joint.width:
         return _from_solid(joint)
     layout = layout_of(joint)
     for fineness, order in _MESHES:
-        mesh = graded_mesh(layout, fineness)
-        stress = _solved_stress(mesh, order, joint, layout)
-        fits = {name: _plateau(mesh, stress, notch, joint) for name, notch in layout.notches.items()}
-        if max(misfit for _, misfit in fits.values()) < _MOST_MISFIT:
+        stresses = _solve_plane(joint, layout, fineness, order)
+        fits = {name: _fit_at_tip(stresses, notch, joint) for name, notch in layout.notches.items()}
+        if max(misfit for _, misfit in fits.values()) < _LARGEST_MISFIT:
             return {name: k for name, (k, _) in fits.items()}
     raise SettingsError(f"the graded mesh of this joint ({joint}) does not converge. Change a dimension slightly.")
 
 
-def _solved_stress(mesh: Any, order: int, joint: Joint, layout: Layout) -> Any:
-    space = ngsolve.H1(mesh, order=order) ** 3
-    trial, test = space.TnT()
-    # Round a tube, the radial and axial displacements go with cos(n phi), and the third with sin(n phi).
-    waves = None if joint.kind != "tube" else int(joint.load == "bending")
-    weight = 1 if waves is None else ngsolve.x
-    energy = ngsolve.InnerProduct(solver.hooke(_strain(trial, waves), joint.material), _strain(test, waves))
-    supports = [*layout.supports, dataclasses.replace(layout.supports[0], held="z")]
-    load = solver.traction(layout) * test * weight * ngsolve.ds
-    (solution,) = solver.solve(space, energy * weight * ngsolve.dx, [load], solver.free_freedoms(space, supports))
-    return solver.hooke(_strain(solution, waves), joint.material)
-
-
 def reference_values(joint: Joint) -> dict[str, dict[str, Any]]:
-    notches, metal = layout_of(joint).notches, METALS[joint.material]
+    """Compute what ``weldpeak joint`` prints for each notch.
+
+    Parameters
+    ----------
+    joint : Joint
+
+    Returns
+    -------
+    dict of dict
+        By the name of the notch: its place ``xy_mm``, its ``opening_angle_deg``, ``k`` as `reference_intensities`
+        gives it, and the equivalent peak stress ``eq_peak_mpa`` of that K.
+    """
+    notches = layout_of(joint).notches
+    metal = METALS[joint.material]
+    # Round a bent tube, mode III peaks where the others vanish.
+    modes_peak_apart = joint.kind == "tube" and joint.load == "bending"
     values = {}
     for name, k in reference_intensities(joint).items():
-        stresses = williams.mode_stresses(k, notches[name].opening_deg, metal.poisson, metal.control_radius)
-        # Round a bent tube, mode III peaks where the others vanish.
-        apart = joint.kind == "tube" and joint.load == "bending"
+        notch = notches[name]
+        by_mode = williams.mode_stresses(k, notch.opening_deg, metal.poisson, metal.control_radius)
         values[name] = {
-            "xy_mm": list(notches[name].tip),
-            "opening_angle_deg": notches[name].opening_deg,
+            "xy_mm": list(notch.tip),
+            "opening_angle_deg": notch.opening_deg,
             "k": k.tolist(),
-            "eq_peak_mpa": float(stresses.max() if apart else norm(stresses)),
+            "eq_peak_mpa": float(by_mode.max() if modes_peak_apart else norm(by_mode)),
         }
     return values
 
 
-def graded_mesh(layout: Layout, fineness: float) -> Any:
-    geometry, sizes = geom2d.SplineGeometry(), {notch.tip: notch.size for notch in layout.notches.values()}
+def _graded_mesh(layout: Layout, fineness: float) -> PlaneMesh:
+    notch_sizes = {notch.tip: notch.size for notch in layout.notches.values()}
     extent = float(np.ptp(layout.outline, axis=0).max())
-    for loop in filter(None, (layout.outline, layout.hole)):
-        points = [
-            geometry.AppendPoint(*spot, maxh=sizes.get(spot, extent) / fineness, hpref=spot in sizes) for spot in loop
-        ]
-        for pair in zip(points, points[1:] + points[:1], strict=True):
-            geometry.Append(["line", *pair], leftdomain=1, rightdomain=0)
-    mesh = ngsolve.Mesh(geometry.GenerateMesh(maxh=max(layout.least_size, extent / 40), grading=0.3))
-    mesh.RefineHP(_LAYERS, _SHRINKING)
+
+    def side_from(corner: Spot) -> Side:
+        size = notch_sizes.get(corner, extent) / fineness
+        return Side(corner, start_size=size, starts_at_tip=corner in notch_sizes)
+
+    loops = [[side_from(corner) for corner in loop] for loop in layout.loops]
+    largest = max(layout.least_size, extent / _ELEMENTS_ALONG_JOINT)
+    mesh = PlaneMesh(loops, largest, _GRADING)
+    mesh.refine_tips(_TIP_LAYERS, _LAYER_RATIO)
     return mesh
 
 
-def _strain(moved: Any, waves: int | None) -> Any:
-    slopes = ngsolve.Grad(moved)
-    along = ngsolve.CF((0, 0, 0))
-    if waves is not None:
-        along = ngsolve.CF((-waves * moved[0] - moved[2], -waves * moved[1], moved[0] + waves * moved[2])) / ngsolve.x
-    return ngsolve.Sym(
-        ngsolve.CF(tuple(part for i in range(3) for part in (slopes[i, 0], slopes[i, 1], along[i])), dims=(3, 3))
+def _solve_plane(joint: Joint, layout: Layout, fineness: float, order: int) -> PlaneStresses:
+    metal = METALS[joint.material]
+    harmonic = None
+    if joint.kind == "tube":
+        harmonic = 1 if joint.load == "bending" else 0
+    against_sliding = dataclasses.replace(layout.supports[0], held="z")
+    return solve_supported(
+        _graded_mesh(layout, fineness),
+        [*layout.supports, against_sliding],
+        layout.load,
+        youngs_modulus=metal.youngs_modulus,
+        poisson=metal.poisson,
+        order=order,
+        harmonic=harmonic,
     )
 
 
-def _plateau(mesh: Any, stress: Any, notch: Notch, joint: Joint) -> tuple[Floats, float]:
+def _fit_at_tip(solved: PlaneStresses, notch: Notch, joint: Joint) -> tuple[Floats, float]:
     """The K of the fields that, with a uniform stress, best fit the solution very near the tip; and the misfit."""
-    bisector, half = math.atan2(*notch.bisector[::-1]), math.pi - math.radians(notch.opening_deg) / 2
-    sector = bisector - half * (not joint.crack), bisector + half
-    fit = TipFit(notch.size * _PLATEAU, sector, bisector, notch.opening_deg, METALS[joint.material].poisson)
-    found = as_components(stress(mesh(*np.ascontiguousarray((fit.points + notch.tip).T))).reshape(1, -1, 3, 3))
-    (k,), (misfit,) = fit.intensities(found)
-    return np.abs(k) * ([1, 0, 0] if joint.crack else 1), misfit / max(np.sqrt(np.mean(norm(found) ** 2)), joint.stress)
+    bisector = math.atan2(notch.bisector[1], notch.bisector[0])
+    half_sector = math.pi - math.radians(notch.opening_deg) / 2
+    is_halved = bool(joint.crack)  # a cracked specimen is modelled on one side of its crack
+    sector = (bisector if is_halved else bisector - half_sector, bisector + half_sector)
+    fit = TipFit(notch.size * _FIT_RADII, sector, bisector, notch.opening_deg, METALS[joint.material].poisson)
+    stresses = solved.at(fit.points + notch.tip)
+    (k,), (misfit,) = fit.intensities(stresses)
+    if is_halved:
+        k[1:] = 0  # by symmetry
+    root_mean_square = np.sqrt(np.mean(norm(stresses) ** 2))
+    return np.abs(k), misfit / max(root_mean_square, joint.stress)
 
 
 def _from_solid(joint: Joint) -> dict[str, Floats]:
     """No section stands for these joints, so the notch integral on a refined mesh gives them, to about 1 %."""
     least = layout_of(joint).least_size
-    solid = Solid(joint, least / 5)
+    solid = Solid(joint, least / _SOLID_FINENESS)
     with tempfile.TemporaryDirectory() as folder:
         write_rst(Path(folder, "fine.rst"), solver.solve_solid(solid, largest=max(joint.plate / 2, least), grading=0.4))
         table = Assessor(Path(folder, "fine.rst")).assess(Settings(method="integral", reader="builtin")).table

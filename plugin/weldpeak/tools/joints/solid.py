@@ -1,142 +1,255 @@
-"""A joint in three dimensions: its extent, its supports, and its mesh of ten-node tetrahedra by Netgen."""
+"""A joint in three dimensions: its extent, its supports, and its mesh of ten-node tetrahedra.
+
+Netgen is loaded only when a shape is asked for, since a deck for Ansys needs none.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.arrays import Bools, Floats
 from weldpeak.errors import SettingsError
+from weldpeak.fem.conditions import AXES, Support
+from weldpeak.fem.errors import MeshError
 from weldpeak.tools.joints.joint import Joint
-from weldpeak.tools.joints.layouts import Layout, Spot, Support, held, layout_of
+from weldpeak.tools.joints.layouts import Layout, Spot, held, layout_of
 
-SLAB_ELEMENTS = 14  # along the weld, as in Giacomini's calibration
+if TYPE_CHECKING:
+    from weldpeak.fem.shapes import CadShape
+    from weldpeak.fem.solid_mesh import SolidMesh
+
+SLAB_ELEMENTS = 14  # along the weld of a joint in plane strain, as in Giacomini's calibration
 MAX_ELEMENTS = 250_000
-_GROWTH, _GRADING = 2.4, 0.15  # from the size at the notches to the largest, and how slowly
-_FROM_NETGEN = [0, 2, 1, 3, 5, 7, 4, 6, 9, 8]  # also turns its left-handed elements round
+_ELEMENTS_PER_NOTCH_SIZE = 3.2  # the PSM's rule a/d >= 3, with room for a mesher's rounding
+# Over the element size at the smallest notch.
+_LARGEST_AT_NOTCH = 1.5
+_LARGEST_ANYWHERE = 2.4
+_GRADING = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class Solid:
+    """A joint and the size of its elements.
+
+    Attributes
+    ----------
+    joint : Joint
+    size : float
+        The element size d at the smallest notch, in mm.
+    """
+
     joint: Joint
-    size: float  # of the elements at the notches
+    size: float
 
     @classmethod
     def of(cls, joint: Joint, size: float | None = None) -> "Solid":
-        """By default the size keeps a/d at 3, with room for a mesher's rounding."""
-        return cls(joint, size or float(f"{layout_of(joint).least_size / 3.2:.2g}"))
+        """Choose the element size, unless it is given.
+
+        Parameters
+        ----------
+        joint : Joint
+        size : float, optional
+            In mm. By default about the largest that the Peak Stress Method allows, to two digits.
+
+        Returns
+        -------
+        Solid
+        """
+        if not size:
+            by_rule = layout_of(joint).least_size / _ELEMENTS_PER_NOTCH_SIZE
+            size = float(f"{by_rule:.2g}")
+        return cls(joint, size)
 
     @cached_property
     def layout(self) -> Layout:
+        """The joint's section in the xy plane."""
         return layout_of(self.joint)
 
     @property
     def depths(self) -> tuple[float, float]:
-        """The range of z. A prism of finite width is halved; a gusset is not, as its hot spot lies in the middle."""
-        width = self.joint.width
-        return (-width / 2, width / 2) if self.joint.kind == "gusset" else (0, width / 2 or SLAB_ELEMENTS * self.size)
+        """The range of z in mm. A prism of finite width is halved; a gusset is not, as its hot spot is at z = 0."""
+        half_width = self.joint.width / 2
+        if self.joint.kind == "gusset":
+            return -half_width, half_width
+        return 0, half_width or SLAB_ELEMENTS * self.size
 
     @property
     def supports(self) -> list[Support]:
-        near, far = self.depths
-        extra = {"tube": [], "gusset": [held("z", x=0, y=0, z=near)]}
-        return self.layout.supports + extra.get(
-            self.joint.kind, [held("z", z=0)] + [held("z", z=far)] * (not self.joint.width)
-        )
-
-    def held(self, points: Floats) -> Bools:
-        return np.any(
-            [np.outer(one.holds(points), [axis in one.held for axis in "xyz"]) for one in self.supports], axis=0
-        )
-
-    def describe(self) -> list[str]:
-        """Enough to load and hold the geometry in another program."""
-        layout = self.layout
-        terms = (
-            f"t{axis} = "
-            + " ".join(
-                f"{factor:+.8g}{name}" for factor, name in zip(row, ("", " x", " y", " z"), strict=True) if factor
-            )
-            for axis, row in zip("xyz", layout.traction, strict=True)
-            if row.any()
-        )
-        return [
-            *map(str, self.supports),
-            f"traction {', '.join(terms)} MPa at {'xy'[layout.loaded_axis]} = {layout.loaded_at:g}",
-        ]
-
-    def gusset_corners(self) -> tuple[Floats, Floats]:
-        """The eight corners of the weld, and two of the attachment."""
-        joint, (toe, top) = self.joint, (self.layout.notches[name].tip for name in ("toe", "attachment toe"))
-        side, height = joint.attachment / 2, max(y for _, y in self.layout.outline)
-        rings = [[(0, y, z), (x, y, z), (x, y, -z), (0, y, -z)] for (x, y), z in ((toe, side + joint.leg), (top, side))]
-        return np.reshape(rings, (8, 3)), np.array([(0, top[1], -side), (top[0], height, side)])
-
-    def shape(self) -> Any:
-        from netgen import occ
-
+        """Those of the layout, and those along z."""
         near, far = self.depths
         if self.joint.kind == "tube":
-            return polygon(self.layout.outline).Revolve(occ.Axis((0, 0, 0), occ.Y), 360)
+            along_z = []
+        elif self.joint.kind == "gusset":
+            along_z = [held("z", x=0, y=0, z=near)]
+        elif self.joint.width:
+            along_z = [held("z", z=0)]  # a plane of symmetry
+        else:
+            along_z = [held("z", z=0), held("z", z=far)]  # plane strain
+        return self.layout.supports + along_z
+
+    def held(self, points: Floats) -> Bools:
+        """Find what the supports hold.
+
+        Parameters
+        ----------
+        points : ndarray, shape (n, 3)
+            In mm.
+
+        Returns
+        -------
+        ndarray of bool, shape (n, 3)
+            Whether each point is held along x, y and z.
+        """
+        is_held = np.zeros((len(points), 3), bool)
+        for support in self.supports:
+            is_held[support.holds(points)] |= [axis in support.held for axis in AXES]
+        return is_held
+
+    def describe(self) -> list[str]:
+        """Say enough to load and hold the geometry in another program.
+
+        Returns
+        -------
+        list of str
+            One for each support, then one for the load.
+        """
+        layout = self.layout
+        components = []
+        for axis, factors in zip(AXES, layout.traction, strict=True):
+            named = zip(factors, ("", " x", " y", " z"), strict=True)
+            terms = [f"{factor:+.8g}{name}" for factor, name in named if factor]
+            if terms:
+                components.append(f"t{axis} = {' '.join(terms)}")
+        load = f"traction {', '.join(components)} MPa at {AXES[layout.loaded_axis]} = {layout.loaded_at:g}"
+        return [*map(str, self.supports), load]
+
+    def gusset_corners(self) -> tuple[Floats, Floats]:
+        """Give the corners of a gusset and of the weld round it, in mm.
+
+        Returns
+        -------
+        weld : ndarray, shape (8, 3)
+            Four on the plate, then the four above them on the attachment.
+        attachment : ndarray, shape (2, 3)
+            Its lowest and highest corner above the weld.
+        """
+        toe_x, toe_y = self.layout.notches["toe"].tip
+        top_x, top_y = self.layout.notches["attachment toe"].tip
+        side = self.joint.attachment / 2
+        height = max(y for _, y in self.layout.outline)
+        weld = _rectangle(toe_x, toe_y, side + self.joint.leg) + _rectangle(top_x, top_y, side)
+        attachment = [(0, top_y, -side), (top_x, height, side)]
+        return np.array(weld), np.array(attachment)
+
+    def shape(self) -> "CadShape":
+        """Build the geometry.
+
+        Returns
+        -------
+        CadShape
+            A new one at each call.
+        """
+        from weldpeak.fem import shapes
+
+        near, far = self.depths
         if self.joint.kind == "gusset":
             weld, attachment = self.gusset_corners()
-            plate = occ.Box((0, 0, near), (self.layout.loaded_at, self.joint.plate / 2, far))
-            return (
-                plate + occ.ThruSections([_wire(weld[:4]), _wire(weld[4:])]) + occ.Box(*map(tuple, attachment.tolist()))
-            )
-        face = polygon(self.layout.outline)
-        return (face - polygon(self.layout.hole[::-1]) if self.layout.hole else face).Extrude(far, occ.Z)
+            plate = shapes.box((0, 0, near), (self.layout.loaded_at, self.joint.plate / 2, far))
+            return plate + shapes.lofted(weld[:4], weld[4:]) + shapes.box(*attachment.tolist())
+        face = shapes.polygon(self.layout.outline)
+        if self.joint.kind == "tube":
+            return shapes.revolved(face)
+        if self.layout.hole:
+            face = face - shapes.polygon(self.layout.hole[::-1])
+        return shapes.extruded(face, far)
 
     def write_step(self, path: Path) -> None:
-        path.touch()  # raises, as OpenCASCADE would not, if the place is forbidden
-        self.shape().WriteStep(str(path))
+        """Write the geometry as a STEP file.
 
-    def mesh(self, largest: float | None = None, grading: float = _GRADING) -> tuple[Any, Floats, Ints]:
-        """Netgen's mesh, and its points and cells in Ansys's node order."""
-        from netgen import meshing, occ
+        Parameters
+        ----------
+        path : Path
+        """
+        from weldpeak.fem import shapes
 
-        shape, least = self.shape(), self.layout.least_size
-        largest, estimate = largest or _GROWTH * self.size, 0.0
-        for edge in shape.edges:
-            if size := self._size_at(edge):
-                edge.maxh = min(self.size * size / least, largest, 1.5 * self.size)
-                estimate += 8 / grading * edge.mass / edge.maxh
-        estimate += 4 * abs(shape.mass) / largest**3
+        shapes.write_step(self.shape(), path)
+
+    def mesh(self, largest: float | None = None, grading: float = _GRADING) -> "SolidMesh":
+        """Mesh the joint, finest along its notches.
+
+        Parameters
+        ----------
+        largest : float, optional
+            The largest element in mm; by default 2.4 times `size`.
+        grading : float
+            How fast elements may grow away from the notches, from 0 (not at all) to 1.
+
+        Returns
+        -------
+        SolidMesh
+
+        Raises
+        ------
+        SettingsError
+            If the mesh would be too large, or Netgen fails.
+        """
+        from weldpeak.fem.shapes import edges_of
+        from weldpeak.fem.solid_mesh import estimate_elements, mesh_solid
+
+        shape = self.shape()
+        largest = largest or _LARGEST_ANYWHERE * self.size
+        edge_sizes = []
+        for edge in edges_of(shape):
+            if notch_size := self._size_at(edge):
+                in_proportion = self.size * notch_size / self.layout.least_size
+                edge_sizes.append((edge, min(in_proportion, largest, _LARGEST_AT_NOTCH * self.size)))
+        estimate = estimate_elements(shape, edge_sizes, largest, grading)
         if estimate > MAX_ELEMENTS:
             raise SettingsError(
                 f"this joint needs about {estimate:,.0f} elements of {self.size:g} mm; the limit is "
                 f"{MAX_ELEMENTS:,}. Give a larger --size or a smaller joint, or write a deck for Ansys."
             )
         try:
-            mesh = occ.OCCGeometry(shape).GenerateMesh(maxh=largest, grading=grading)
-        except meshing.NgException as error:
+            return mesh_solid(shape, edge_sizes, largest, grading)
+        except MeshError as error:
             raise SettingsError(f"Netgen cannot mesh this joint at {self.size:g} mm. Give a smaller --size.") from error
-        mesh.SecondOrder()
-        return mesh, np.array(mesh.Coordinates()), mesh.Elements3D().NumPy()["nodes"][:, _FROM_NETGEN].astype(int) - 1
 
     def on_notch(self, points: Floats, tip: Spot, tolerance: float = 1e-6) -> Bools:
+        """Find the points on the line of a notch.
+
+        Parameters
+        ----------
+        points : ndarray, shape (n, 3)
+            In mm.
+        tip : (x, y)
+            The notch's place in the layout.
+        tolerance : float
+            How far from the line a point may lie, in mm.
+
+        Returns
+        -------
+        ndarray of bool, shape (n,)
+        """
         x, y, z = points.T
-        if self.joint.kind == "gusset":
+        if self.joint.kind == "tube":
+            x = np.hypot(x, z)
+        elif self.joint.kind == "gusset":  # its sides map onto its end, as the weld runs all round
             x = np.maximum(x, np.abs(z) + (self.joint.length - self.joint.attachment) / 2)
-        return np.hypot((np.hypot(x, z) if self.joint.kind == "tube" else x) - tip[0], y - tip[1]) < tolerance
+        return np.hypot(x - tip[0], y - tip[1]) < tolerance
 
-    def _size_at(self, edge: Any) -> float:
-        first, last = edge.parameter_interval
-        points = np.array([tuple(edge.Value(first + share * (last - first))) for share in (0, 0.5, 1)])
-        return next((notch.size for notch in self.layout.notches.values() if self.on_notch(points, notch.tip).all()), 0)
+    def _size_at(self, edge: "CadShape") -> float:
+        """The size a of the notch along which this edge runs; 0 if there is none."""
+        from weldpeak.fem.shapes import ends_and_middle
 
-
-def polygon(corners: list[Spot]) -> Any:
-    """A face in the xy plane."""
-    from netgen import occ
-
-    return occ.Face(_wire(np.pad(corners, ((0, 0), (0, 1)))))
+        points = ends_and_middle(edge)
+        for notch in self.layout.notches.values():
+            if self.on_notch(points, notch.tip).all():
+                return notch.size
+        return 0
 
 
-def _wire(corners: Floats) -> Any:
-    from netgen import occ
-
-    points = [occ.Pnt(*corner) for corner in corners.tolist()]
-    return occ.Wire([occ.Segment(*pair) for pair in zip(points, points[1:] + points[:1], strict=True)])
+def _rectangle(length: float, y: float, half_width: float) -> list[tuple[float, float, float]]:
+    return [(0, y, half_width), (length, y, half_width), (length, y, -half_width), (0, y, -half_width)]
