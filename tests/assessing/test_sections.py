@@ -1,7 +1,6 @@
 """Coarse models with sharp notches, against published values and independent fine solves."""
 
 import csv
-import dataclasses
 import json
 
 import numpy as np
@@ -15,10 +14,28 @@ from weldpeak.methods.section import quantities
 from weldpeak.methods.section.outline import KEYHOLE, SectionError
 from weldpeak.pipeline import Assessor
 from weldpeak.tools.joints.joint import Joint
+from weldpeak.tools.joints.local import local_stress
 
 TREATED = {"hfmi": True, "yield_strength": 420, "load_ratio": 0.1}
 LOAD_CARRYING = Joint("load-carrying", 13, 13, 8)
 THIN_LAP = Joint("laser-lap", 0.8, length=4, weld=0.8, grip=6)
+EDGE_CRACK = Joint("edge-crack", 25, crack=6, load="bending")
+LAP = Joint("lap", 6, leg=5, length=12)
+
+# In MPa, from fine plane models that CalculiX solved without any of weldpeak's code. Halving their elements moves them
+# by less than 0.05 %. `python -m benchmarks.validation.calculix_sections` computes them again.
+BY_CALCULIX = {
+    "thin lap, energy": 201.57,
+    "edge crack, energy": 474.54,
+    "edge crack, keyhole": 597.91,
+    "load-carrying root, energy": 353.88,
+    "lap root, keyhole": 343.94,
+}
+TOO_STIFF = pytest.mark.xfail(
+    reason="0.55 % low: the mesh away from the assessed tip is too coarse. Elements a quarter as large give 0.05 %.",
+    raises=AssertionError,
+    strict=True,
+)
 
 
 def stresses(line):
@@ -65,7 +82,7 @@ def test_a_thin_sheet_gets_the_energy_unasked():
     found = weldpeak.assess(solved(THIN_LAP), laser_welded=True)
     point, line = found.critical, found.line(found.critical.line)
     assert (line.method, line.method_reason) == ("sed", "the sheet is too thin for K alone")
-    assert point.eq_peak_mpa == pytest.approx(local.local_stress(THIN_LAP, "root", None), rel=0.03)
+    assert point.eq_peak_mpa == pytest.approx(BY_CALCULIX["thin lap, energy"], rel=0.03)
     beside = np.array([point.section.k_only_eq_peak_mpa, point.section.k_and_t_eq_peak_mpa]) / point.eq_peak_mpa
     assert beside == pytest.approx([0.72, 1.19], abs=0.08)
     assert point.life_cycles == pytest.approx(2e6 * (156 / point.eq_peak_mpa) ** 5)
@@ -83,28 +100,45 @@ def test_the_notch_stress_has_its_own_classes():
     assert curves == {"toe": "HFMI, notch stress, FAT 360", "root": "steel, notch stress"}
 
 
-@pytest.mark.parametrize("method", ["sed", "notch-stress"])
-def test_half_a_crack_in_a_plane_of_symmetry(method):
-    joint = Joint("edge-crack", 25, crack=6, load="bending")
-    whole = local.local_stress(joint, "crack", KEYHOLE if method != "sed" else None)
-    found = stresses(weldpeak.assess(solved(joint), method=method).lines[0])
-    assert found == pytest.approx([whole] * len(found), rel=0.03)
+@pytest.mark.parametrize(
+    ("case", "joint", "notch", "rounding"),
+    [
+        pytest.param("thin lap, energy", THIN_LAP, "root", None, marks=TOO_STIFF),
+        ("edge crack, energy", EDGE_CRACK, "crack", None),
+        ("edge crack, keyhole", EDGE_CRACK, "crack", KEYHOLE),
+        pytest.param("load-carrying root, energy", Joint("load-carrying", 12, 12, 8), "root", None, marks=TOO_STIFF),
+        ("lap root, keyhole", LAP, "root", KEYHOLE),
+    ],
+    ids=list(BY_CALCULIX),
+)
+def test_a_whole_joint_as_one_section_agrees_with_calculix(case, joint, notch, rounding):
+    """No coarse model takes part, so only two fine discretisations of one problem differ."""
+    assert local_stress(joint, notch, rounding) == pytest.approx(BY_CALCULIX[case], rel=0.005)
+
+
+@pytest.mark.parametrize(("method", "case"), [("sed", "edge crack, energy"), ("notch-stress", "edge crack, keyhole")])
+def test_half_a_crack_in_a_plane_of_symmetry(method, case):
+    found = stresses(weldpeak.assess(solved(EDGE_CRACK), method=method).lines[0])
+    assert found
+    assert found == pytest.approx([BY_CALCULIX[case]] * len(found), rel=0.03)
 
 
 @pytest.mark.parametrize(
-    ("joint", "method"),
+    ("joint", "method", "case"),
     [
-        (Joint("load-carrying", 12, 12, 8, gap=0.5), "sed"),  # a square end
-        (Joint("lap", 6, leg=5, length=12), "notch-stress"),  # the other root is two thicknesses away
+        # The gap has a square end, and stands for the sharp root of the reference.
+        (Joint("load-carrying", 12, 12, 8, gap=0.5), "sed", "load-carrying root, energy"),
+        (LAP, "notch-stress", "lap root, keyhole"),  # the other root is two thicknesses away
     ],
     ids=["gap", "lap"],
 )
-def test_awkward_roots_agree_with_their_whole_section(joint, method):
-    whole = local.local_stress(dataclasses.replace(joint, gap=None), "root", KEYHOLE if method != "sed" else None)
+def test_awkward_roots_agree_with_their_whole_section(joint, method, case):
+    whole = BY_CALCULIX[case]
     found = weldpeak.assess(solved(joint), method=method)
     root = min((line for line in found.lines if line.kind == "root"), key=lambda line: -line.table.xyz_mm[0, 0])
     assert len(stresses(root)) > len(root.points) / 2
-    assert (min(stresses(root)) > 0.93 * whole, root.critical.eq_peak_mpa < 1.07 * whole) == (True, True)
+    assert min(stresses(root)) > 0.93 * whole
+    assert root.critical.eq_peak_mpa < 1.07 * whole
 
 
 def test_a_likely_overload_is_warned_of():
