@@ -31,14 +31,36 @@ def test_other_joints(joint, notch, k, within):
     assert reference_intensities(joint)[notch] == pytest.approx(k, abs=within * max(k))
 
 
+# The table "Coarse meshes" of docs/validation.md, for `weldpeak joint --solve`. For each line: the stated scatter of
+# the PSM, and the lowest and highest ratio of the notch integral to the graded solve.
+PROMISED = {
+    "cruciform": {"toe": (0.12, 0.997, 1.006)},
+    "tee": {"toe": (0.12, 0.993, 0.996)},
+    "load-carrying": {"toe": (0.12, 0.968, 0.976), "root": (0.18, 0.960, 0.978)},
+    "lap": {
+        "toe": (0.12, 0.978, 0.988),
+        "clamped toe": (0.12, 0.972, 0.984),
+        "root": (0.21, 0.901, 0.938),
+        "clamped root": (0.21, 0.897, 0.929),
+    },
+    "tube": {"toe": (0.11, 0.978, 1.013), "flange toe": (0.11, 0.992, 1.006)},
+    "double-edge-crack": {"crack": (0.17, 0.981, 0.997)},
+    "edge-crack": {"crack": (0.17, 0.955, 0.982)},
+}
+HALF_A_PER_CENT = 0.005  # the rounding of the scatter, and the room left for another release of the mesher
+
+
 @pytest.mark.parametrize("joint", intensities.OTHER_JOINTS, ids=lambda joint: joint.kind)
-def test_coarse_solves_keep_to_the_stated_errors_of_both_methods(joint):
+def test_coarse_solves_keep_to_the_documented_errors_of_both_methods(joint):
     rows = list(intensities.against_reference(joint, weldpeak.assess(solved(joint))))
-    assert rows
-    for name, psm, integral, allowed in rows:
-        assert np.abs(integral - 1).max() < (0.04 if "toe" in name else 0.35 / 3.2)  # as integral-low warns
-        assert np.mean(np.abs(psm - 1) < allowed) >= 0.9
-        assert psm.max() > 1 - allowed
+    assert [name for name, *_ in rows] == list(PROMISED[joint.kind])
+    for name, psm, integral, stated_scatter in rows:
+        scatter, lowest, highest = PROMISED[joint.kind][name]
+        assert integral.min() > lowest - HALF_A_PER_CENT
+        assert integral.max() < highest + HALF_A_PER_CENT
+        assert stated_scatter == pytest.approx(scatter, abs=HALF_A_PER_CENT)
+        assert np.mean(np.abs(psm - 1) < scatter) >= 0.9  # the table marks two lines with nodes outside
+        assert psm.max() > 1 - scatter
 
 
 def test_the_gusset_is_critical_at_its_end_toe():
