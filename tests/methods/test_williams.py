@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from weldpeak.mechanics.williams import MODE_II_LIMIT_DEG, eigenvalues, energy_coefficients
+from weldpeak.mechanics.tip_fields import OPENING, SLIDING, TEARING, unit_field
+from weldpeak.mechanics.williams import MODE_II_LIMIT_DEG, eigenvalues, energy_coefficients, half_sector
 
 # Sacchet (Padova thesis), table 1.2, Poisson's ratio 0.3. It truncates to three decimals, and misprints
 # the second eigenvalue at 120 degrees, which is taken from table 1.1.
@@ -48,3 +49,23 @@ def test_mode_two_stops_being_singular_at_102_5_degrees():
 def test_a_flat_surface_holds_the_energy_of_uniaxial_plane_strain():
     # K = sqrt(2 pi) * stress there, and the energy density is (1 - nu^2) stress^2 / 2 E.
     assert energy_coefficients(179.999, 0.3)[0] == pytest.approx((1 - 0.3**2) / (4 * np.pi), rel=1e-4)
+
+
+@pytest.mark.parametrize("offset", [-1e-9, -1e-12, 0, 1e-12, 1e-9])
+def test_the_energy_is_smooth_through_the_mode_two_limit(offset):
+    # The unscaled field vanishes there. Over 0.001 degrees, the curve leaves its chord by far less than 1e-8.
+    either_side = energy_coefficients(MODE_II_LIMIT_DEG + np.array([-1e-3, 1e-3]), 0.3)
+    assert energy_coefficients(MODE_II_LIMIT_DEG + offset, 0.3) == pytest.approx(either_side.mean(axis=0), rel=1e-8)
+
+
+@pytest.mark.parametrize("mode", [OPENING, SLIDING, TEARING])
+@pytest.mark.parametrize("angle", [0, 45, 90, MODE_II_LIMIT_DEG - 0.01, 135, 179])
+def test_a_unit_field_has_free_flanks_and_a_stress_intensity_of_one(mode, angle):
+    exponent = eigenvalues(angle)[mode]
+    gamma = half_sector(angle)
+    radius = np.array(0.3)
+    field = unit_field(mode, exponent, gamma, np.array(0.3), radius, np.array([0, -gamma, gamma]))
+    tractions = np.array(np.broadcast_arrays(field.aa, field.ra, field.at))
+    intensities = np.sqrt(2 * np.pi) * radius ** (1 - exponent) * tractions[:, 0]
+    assert intensities == pytest.approx(np.eye(3)[mode], abs=1e-9)
+    assert tractions[:, 1:] == pytest.approx(0, abs=1e-9)

@@ -11,7 +11,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, dot
 from weldpeak.methods.integral.domain import Domain, find_domain
-from weldpeak.methods.integral.fields import Duals
+from weldpeak.methods.integral.duals import Duals
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.motion import carried_along, line_motion
 from weldpeak.methods.integral.rings import Rings

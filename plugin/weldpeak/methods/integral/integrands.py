@@ -13,7 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from weldpeak.arrays import Array, Floats
-from weldpeak.methods.integral.fields import Duals, Field, field
+from weldpeak.mechanics.tip_fields import Field, field
+from weldpeak.methods.integral.duals import Duals
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.polar import Polar
 

@@ -7,7 +7,7 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, matches
 from weldpeak.methods.integral import integrands
 from weldpeak.methods.integral.domain import Domain
-from weldpeak.methods.integral.fields import Duals
+from weldpeak.methods.integral.duals import Duals
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.polar import Polar, Windows
 from weldpeak.methods.integral.rings import CORE, Rings
