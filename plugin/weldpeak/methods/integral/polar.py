@@ -9,31 +9,65 @@ from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.methods.integral.front import NotchFront, Place
 from weldpeak.methods.integral.rings import Rings
 
-_MOST_ARCS = 40  # that one element may span, either way
+_MOST_ARCS = 40  # that one element may span, either way; it bounds the size of the arrays
+_LEAST_RADIUS = 1e-12  # mm; a point on the line has no direction
 
 
 @dataclass(frozen=True, eq=False)
 class Polar:
-    """Points (n, arcs), with angles from the arc's inward axis."""
+    """Points in polar coordinates round the notch front. Each column, such as an element's points, has one arc.
+
+    Attributes
+    ----------
+    arcs : ndarray, shape (arcs,)
+        The arc of each column.
+    place : Place
+        The points as seen from it.
+    radius : ndarray, shape (points, arcs)
+        The distance from the line, in mm.
+    angle : ndarray, shape (points, arcs)
+        In radians from the arc's inward axis, towards its sideways one.
+    basis : ndarray, shape (3, 3, points, arcs)
+        In rows: the radial, angular and tangent direction, in the arc's axes.
+    bending : ndarray, shape (2, points, arcs)
+        The radial and angular part of the line's curvature vector, over the stretch, in 1 / mm.
+    """
 
     arcs: Ints
     place: Place
     radius: Floats
     angle: Floats
-    basis: Floats  # (3, 3, n, arcs): the radial, angular and tangent direction in the arc's axes
-    bending: Floats  # (2, n, arcs): the line's curvature vector over the stretch, radial and angular
+    basis: Floats
+    bending: Floats
 
     @classmethod
     def of(cls, front: NotchFront, arcs: Ints, offsets: Floats, centres: Floats) -> "Polar":
-        """The angles keep to the side of a crack on which `centres` (arcs, 3) lie."""
-        place, middle, bisector = (
-            front.place(arcs, offsets),
-            front.locate(arcs, centres),
-            front.bisector_angles[arcs, 0],
-        )
-        near = (bisector + _wrapped(np.arctan2(middle.sideways, middle.inward) - bisector)).astype(offsets.dtype)
-        radius = np.maximum(place.radius, 1e-12)
-        cosine, sine = place.inward / radius, place.sideways / radius
+        """Convert points.
+
+        Parameters
+        ----------
+        front : NotchFront
+        arcs : ndarray, shape (arcs,)
+            The arc of each column.
+        offsets : ndarray, shape (3, points, arcs)
+            From `NotchFront.offsets`. The result has their precision.
+        centres : ndarray, shape (arcs, 3)
+            Of the elements that hold the points, in the model's coordinates. The two flanks of a crack coincide,
+            yet their angles differ by a whole turn: the centre tells them apart.
+
+        Returns
+        -------
+        Polar
+        """
+        place = front.place(arcs, offsets)
+        radius = np.maximum(place.radius, _LEAST_RADIUS)
+        cosine = place.inward / radius
+        sine = place.sideways / radius
+
+        centre = front.locate(arcs, centres)
+        centre_angle = _nearest_turn(np.arctan2(centre.sideways, centre.inward), front.bisector_angles[arcs, 0])
+        angle = _nearest_turn(np.arctan2(sine, cosine), centre_angle.astype(offsets.dtype))
+
         basis = np.array(
             [
                 [cosine * place.cosine, sine, -cosine * place.sine],
@@ -41,34 +75,72 @@ class Polar:
                 [place.sine, np.zeros_like(sine), place.cosine],
             ]
         )
-        bending = np.array([cosine, -sine]) * (front.curvatures[arcs].astype(sine.dtype) / place.stretch)
-        return cls(arcs, place, radius, near + _wrapped(np.arctan2(sine, cosine) - near), basis, bending)
+        curvature = front.curvatures[arcs].astype(sine.dtype) / place.stretch
+        return cls(arcs, place, radius, angle, basis, bending=np.array([cosine, -sine]) * curvature)
 
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """The stations (steps, arcs) whose windows may hold the points."""
+    """The weights that some points have for the stations before and after their arcs.
+
+    Attributes
+    ----------
+    stations : ndarray, shape (steps, arcs)
+        Those whose windows may hold the points.
+    exist : ndarray of bool, shape (steps, arcs)
+        False beyond the end of a line.
+    weights : tuple of ndarray, shape (points, steps, arcs)
+        The weight q, its slope by the radius and its slope along the line; see `Rings.weights`.
+    """
 
     stations: Ints
     exist: Bools
-    weights: tuple[Floats, Floats, Floats]  # each (n, steps, arcs): the weight, its slope by radius and by position
+    weights: tuple[Floats, Floats, Floats]
 
     @classmethod
     def over(cls, front: NotchFront, rings: Rings, polar: Polar) -> "Windows":
+        """Weigh points.
+
+        Parameters
+        ----------
+        front : NotchFront
+        rings : Rings
+            The extent of each station's weight.
+        polar : Polar
+            The points.
+
+        Returns
+        -------
+        Windows
+        """
         lengths = front.lengths[polar.arcs].astype(polar.radius.dtype)
-        along = polar.place.along + lengths / 2
-        spread = along * np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
-        first, last = np.floor(max(spread.min(), -_MOST_ARCS)), np.ceil(min(spread.max(), _MOST_ARCS))
-        stations, distances, exist = front.shifted(polar.arcs, np.arange(int(first) - 1, int(last) + 2)[:, None])
-        weights = rings.weights(stations, polar.radius[:, None], along[:, None] - distances.astype(along.dtype))
-        return cls(stations, exist, weights)
+        from_start = polar.place.along + lengths / 2
+        in_arcs = from_start * np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
+        first = int(np.floor(max(in_arcs.min(), -_MOST_ARCS)))
+        last = int(np.ceil(min(in_arcs.max(), _MOST_ARCS)))
+        steps = np.arange(first - 1, last + 2)  # a window spans two arcs either way, so one more station reaches in
+        stations, distances, exist = front.shifted(polar.arcs, steps[:, None])
+        from_station = from_start[:, None] - distances.astype(from_start.dtype)
+        return cls(stations, exist, rings.weights(stations, polar.radius[:, None], from_station))
 
     def add(self, terms: Sequence[Floats], totals: Floats) -> None:
-        """Add to (loads, stations) the terms (loads, n, arcs) times the weight and, if given, its slopes."""
-        sums = sum(np.einsum("pse,lpe->lse", *pair) for pair in zip(self.weights, terms, strict=False))
-        for total, own in zip(totals, np.where(self.exist, sums, 0).astype(float), strict=True):
-            np.add.at(total, self.stations.ravel(), own.ravel())
+        """Sum weighted terms over the points, into their stations.
+
+        Parameters
+        ----------
+        terms : sequence of ndarray, shape (loads, points, arcs)
+            The factor of the weight and, if given, those of its two slopes.
+        totals : ndarray, shape (loads, stations)
+            Added to in place.
+        """
+        pairs = zip(self.weights, terms, strict=False)
+        sums = sum(np.einsum("pse,lpe->lse", weight, term) for weight, term in pairs)
+        sums = np.where(self.exist, sums, 0).astype(float)
+        for total, of_load in zip(totals, sums, strict=True):
+            np.add.at(total, self.stations.ravel(), of_load.ravel())
 
 
-def _wrapped(angle: Floats) -> Floats:
-    return angle - 2 * np.pi * np.round(angle / (2 * np.pi))
+def _nearest_turn(angle: Floats, reference: Floats) -> Floats:
+    """The angle, moved by whole turns to within half a turn of the reference."""
+    difference = angle - reference
+    return reference + (difference - 2 * np.pi * np.round(difference / (2 * np.pi)))
