@@ -153,7 +153,7 @@ def _spread(mesh: Mesh, stations: Stations, front: NotchFront, reaches: Floats) 
     """Each entry's element and an arc near it, found outwards from the lines, a layer of elements at a time."""
     node_count = np.int64(len(mesh.coordinates))
     element_count = len(mesh.shapes)
-    arcs = np.flatnonzero(reaches > 0)
+    arcs: Ints = np.flatnonzero(reaches > 0)
     nodes = stations.nodes[arcs]
     seen_slots = np.sort(front.lines[arcs] * node_count + nodes)
     found_keys: list[Ints] = [np.empty(0, np.intp)]

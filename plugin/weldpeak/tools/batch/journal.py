@@ -13,7 +13,20 @@ _HEADER = b'{"weldpeak_journal": 1}'
 
 
 class Journal:
-    """It only grows, and each entry starts a new line: a run that is cut off loses at most its last one."""
+    """The file of finished tasks.
+
+    It only grows, and each entry starts a new line: a run that is cut off loses at most its last one.
+
+    Parameters
+    ----------
+    path : Path
+        It is created if it is missing or empty.
+
+    Raises
+    ------
+    OutputError
+        If the file holds something else.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -23,19 +36,41 @@ class Journal:
             raise OutputError(f"{path} is in the way, and is no journal of this release. Move it away.")
 
     def finished(self) -> dict[str, Outcome]:
-        """By task, those whose files have not changed since."""
+        """Read the entries. A damaged line is skipped, so that its task runs again.
+
+        Returns
+        -------
+        dict of str to Outcome
+            By `str(task)`: the latest outcome whose files have not changed since.
+        """
         found = {}
         with self.path.open("rb") as file:
             for line in file:
                 with contextlib.suppress(ValueError, LookupError, TypeError):
                     entry = json.loads(line)
-                    if (outcome := Outcome.from_plain(entry)).still_holds:
+                    outcome = Outcome.from_plain(entry)
+                    if outcome.still_holds:
                         found[entry["task"]] = outcome
         return found
 
     def add(self, task: Task, outcome: Outcome) -> None:
+        """Append an entry.
+
+        Parameters
+        ----------
+        task : Task
+            One that has ended.
+        outcome : Outcome
+            Its result, or its failure.
+
+        Raises
+        ------
+        OutputError
+            If the file cannot be written.
+        """
+        entry = {"task": str(task), **asdict(outcome)}
         try:
             with self.path.open("a", encoding="ascii") as file:
-                file.write("\n" + json.dumps({"task": str(task), **asdict(outcome)}))
+                file.write("\n" + json.dumps(entry))
         except OSError as error:
             raise files.unwritable(self.path, error) from error

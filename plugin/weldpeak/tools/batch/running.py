@@ -13,8 +13,31 @@ _CONNECT_SECONDS = 10
 
 
 def run_all(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Iterator[tuple[Task, Outcome]]:
-    """As each one ends."""
-    with _on_cluster(scheduler) if scheduler else _here(jobs) as executor:
+    """Run tasks side by side. One that fails does not stop the others.
+
+    Parameters
+    ----------
+    tasks : list of Task
+        What to assess.
+    jobs : int or None
+        How many run at once on this computer. By default one for each processor, up to 8.
+    scheduler : str or None
+        The address of a Dask scheduler, whose workers then run them instead.
+
+    Yields
+    ------
+    task : Task
+        Each, as soon as it ends.
+    outcome : Outcome
+        Its result, or its failure.
+
+    Raises
+    ------
+    SettingsError
+        If Dask is missing, or the scheduler does not answer.
+    """
+    workers = _on_cluster(scheduler) if scheduler else _here(jobs)
+    with workers as executor:
         futures = {executor.submit(run, task): task for task in tasks}
         for future in as_completed(futures):
             task = futures[future]
@@ -27,6 +50,7 @@ def run_all(tasks: list[Task], jobs: int | None, scheduler: str | None) -> Itera
 
 @contextlib.contextmanager
 def _here(jobs: int | None) -> Iterator[Executor]:
+    """Threads will do, since each only waits for its task's own process."""
     executor = ThreadPoolExecutor(jobs or min(os.cpu_count() or 1, _MOST_JOBS))
     try:
         yield executor
