@@ -1,7 +1,10 @@
 """What a structure goes through in one pass of its duty, and the cycles that this gives at each point.
 
-A state of load is a row of weights, one for each result set. `values` (sets, n) are n signed quantities, such as
-the peak stress of one mode at one node, under each set alone. They superpose; equivalent stresses do not.
+A *state* of load is a row of weights, one for each result set. *Values* of shape (sets, n) are n signed quantities,
+such as the peak stress of one mode at one node, under each set alone. They superpose, so in a state they are
+``state @ values``. Equivalent stresses do not superpose, and must not be given as values.
+
+A `Loading` is a list of events with their repeats. An `Event` is an `Envelope`, a `OneChannel` or `Channels`.
 """
 
 import math
@@ -23,30 +26,65 @@ _MOST_VALUES_AT_ONCE = 4_000_000  # of the histories at the nodes, which are nev
 
 
 class Event(Protocol):
+    """One part of a duty."""
+
     @property
-    def cycles(self) -> float: ...
+    def cycles(self) -> float:
+        """How many cycles it stands for, the same at every node."""
 
     def largest_cycle(self, values: Floats) -> tuple[Floats, Floats]:
-        """The states (sets, n) at which each quantity's largest cycle starts and ends."""
+        """Find each quantity's largest cycle.
+
+        Parameters
+        ----------
+        values : ndarray, shape (sets, n)
+            The quantities under each set alone.
+
+        Returns
+        -------
+        start, end : ndarray, shape (sets, n)
+            The states between which it runs.
+        """
 
     def moments(self, values: Floats, slopes: Sequence[float], above: Floats, relieved: bool) -> Floats:
-        """(slopes, n): the sum of count * range^slope over the ranges that exceed `above` (slopes, n).
+        """Sum count * range^slope over each quantity's cycles.
 
-        If `relieved`, each range is first weighted for its own load ratio.
+        Parameters
+        ----------
+        values : ndarray, shape (sets, n)
+            The quantities under each set alone.
+        slopes : sequence of float
+            The exponents k of the branches of an S-N curve.
+        above : ndarray, shape (slopes, n)
+            Only larger ranges count.
+        relieved : bool
+            Whether each range is first weighted for its own load ratio, as in a stress-relieved joint.
+
+        Returns
+        -------
+        ndarray, shape (slopes, n)
         """
 
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """One cycle between the states that lie furthest apart. Two states keep their order."""
+    """An `Event` of one cycle, between the states that lie furthest apart for each quantity.
 
-    states: Floats  # (states, sets)
+    Attributes
+    ----------
+    states : ndarray, shape (states, sets)
+        If there are only two, the cycle runs from the first to the second.
+    """
+
+    states: Floats
 
     @property
     def cycles(self) -> float:
+        """1, or 0 if all states are the same."""
         return float(np.ptp(self.states, axis=0).any())
 
     def largest_cycle(self, values: Floats) -> tuple[Floats, Floats]:
+        """See `Event.largest_cycle`."""
         if len(self.states) == 2:
             start, end = np.broadcast_to(self.states[..., None], (2, *values.shape))
             return start, end
@@ -54,7 +92,8 @@ class Envelope:
         return self.states[reached.argmin(axis=0)].T, self.states[reached.argmax(axis=0)].T
 
     def moments(self, values: Floats, slopes: Sequence[float], above: Floats, relieved: bool) -> Floats:
-        start, end = (np.sum(state * values, axis=0) for state in self.largest_cycle(values))
+        """See `Event.moments`."""
+        start, end = (_in_state(state, values) for state in self.largest_cycle(values))
         ranges = np.abs(end - start)
         if relieved:
             ranges *= np.sqrt(load_ratio.energy_factor(load_ratio.ratio_between(start, end)))
@@ -63,7 +102,19 @@ class Envelope:
 
 @dataclass(frozen=True, eq=False)
 class OneChannel:
-    """The state `rest + factor * step`. The factor's cycles are counted once, and scaled to each quantity."""
+    """An `Event` in which one load varies: the state is ``rest + factor * step``.
+
+    The factor's cycles are counted once, and scaled to each quantity.
+
+    Attributes
+    ----------
+    rest : ndarray, shape (sets,)
+        The state at a factor of 0.
+    step : ndarray, shape (sets,)
+        Its change for a factor of 1.
+    factor : Cycles or RandomLoad
+        The cycles of the factor. A random load has no load ratios, and cannot be `relieved`.
+    """
 
     rest: Floats
     step: Floats
@@ -71,103 +122,207 @@ class OneChannel:
 
     @property
     def cycles(self) -> float:
-        return float(self.factor.moment(0) * self.step.any())
+        """Those of the factor, or 0 if it scales nothing."""
+        return float(self.factor.moment(0)) if self.step.any() else 0.0
 
     def largest_cycle(self, values: Floats) -> tuple[Floats, Floats]:
-        return Envelope(self.rest + np.outer(self.factor.largest, self.step)).largest_cycle(values)
+        """See `Event.largest_cycle`."""
+        states = self.rest + np.outer(self.factor.largest, self.step)
+        return Envelope(states).largest_cycle(values)
 
     def moments(self, values: Floats, slopes: Sequence[float], above: Floats, relieved: bool) -> Floats:
-        factor, steps = self.factor, self.step @ values
+        """See `Event.moments`."""
+        factor = self.factor
+        steps = self.step @ values
         if relieved:
             assert isinstance(factor, Cycles)
             if self.rest.any():  # then the load ratios differ from node to node
-                each = zip(steps.tolist(), (self.rest @ values).tolist(), above.T, strict=True)
-                found = [_moments(factor.mapped(step, rest), slopes, own, True) for step, rest, own in each]
-                return np.reshape(found, above.T.shape).T
+                found = np.empty(above.shape)
+                rests = self.rest @ values
+                for index, (step, rest) in enumerate(zip(steps.tolist(), rests.tolist(), strict=True)):
+                    found[:, index] = _moments(factor.mapped(step, rest), slopes, above[:, index], relieved)
+                return found
             factor = factor.stress_relieved()
-        sizes = np.where(steps == 0, 1, np.abs(steps))
-        found = [sizes**slope * factor.moment(slope, own / sizes) for slope, own in zip(slopes, above, strict=True)]
-        return np.array(found) * (steps != 0)
+        is_loaded = steps != 0
+        scales = np.where(is_loaded, np.abs(steps), 1)
+        by_slope = [
+            scales**slope * factor.moment(slope, thresholds / scales)
+            for slope, thresholds in zip(slopes, above, strict=True)
+        ]
+        return np.array(by_slope) * is_loaded
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    """The states `factors @ loads`, in order. Each quantity has a history of its own, which is counted by itself."""
+    """An `Event` in which several loads vary independently: the states are ``factors @ loads``, in order.
 
-    factors: Floats  # (steps, channels)
-    loads: Floats  # (channels, sets)
+    Each quantity has a history of its own, which is counted by itself.
+
+    Attributes
+    ----------
+    factors : ndarray, shape (steps, channels)
+        The history of each channel.
+    loads : ndarray, shape (channels, sets)
+        The state that a factor of 1 gives.
+    repeated : bool
+        Whether the history runs on into its own start.
+    cycles : float
+        What a life in cycles refers to, the same at every node.
+    """
+
+    factors: Floats
+    loads: Floats
     repeated: bool
-    cycles: float  # what a life in cycles refers to, the same at every node
+    cycles: float
 
     def largest_cycle(self, values: Floats) -> tuple[Floats, Floats]:
-        units, width = (self.loads @ values).T, max(_MOST_VALUES_AT_ONCE // len(self.factors), 1)
-        steps = np.zeros((2, len(units)), int)
-        for first in range(0, len(units), width):
-            histories = units[first : first + width] @ self.factors.T
-            steps[:, first : first + width] = histories.argmin(axis=1), histories.argmax(axis=1)
-        start, end = self.factors[steps] @ self.loads
+        """See `Event.largest_cycle`."""
+        per_channel = (self.loads @ values).T
+        batch_size = max(_MOST_VALUES_AT_ONCE // len(self.factors), 1)
+        extreme_steps = np.zeros((2, len(per_channel)), int)
+        for first in range(0, len(per_channel), batch_size):
+            batch = slice(first, first + batch_size)
+            histories = per_channel[batch] @ self.factors.T
+            extreme_steps[0, batch] = histories.argmin(axis=1)
+            extreme_steps[1, batch] = histories.argmax(axis=1)
+        start, end = self.factors[extreme_steps] @ self.loads
         return start.T, end.T
 
     def moments(self, values: Floats, slopes: Sequence[float], above: Floats, relieved: bool) -> Floats:
-        units, found = (self.loads @ values).T, np.zeros(above.shape)
-        for index in np.flatnonzero(units.any(axis=1)).tolist():
-            cycles = rainflow(self.factors @ units[index], self.repeated)
+        """See `Event.moments`."""
+        per_channel = (self.loads @ values).T
+        found = np.zeros(above.shape)
+        for index in np.flatnonzero(per_channel.any(axis=1)).tolist():
+            cycles = rainflow(self.factors @ per_channel[index], self.repeated)
             found[:, index] = _moments(cycles, slopes, above[:, index], relieved)
         return found
 
 
-def _moments(cycles: Cycles, slopes: Sequence[float], above: Floats, relieved: bool) -> Floats:
-    cycles, found = cycles.stress_relieved() if relieved else cycles, np.empty(len(slopes))
-    for slope in set(slopes):
-        found[np.equal(slopes, slope)] = cycles.moment(slope, above[np.equal(slopes, slope)])
-    return found
-
-
 @dataclass(frozen=True, eq=False)
 class Loading:
-    """Here `values` have a first axis over `sets`, and any others."""
+    """One pass of a duty. Its methods take values of any shape (sets, ...), in which NaN is a missing one.
+
+    Attributes
+    ----------
+    sets : tuple of int
+        The numbers of the result sets that the states weigh, in their order.
+    events : tuple of (Event, float)
+        Each with its repeats in one pass.
+    is_variable : bool
+        Whether the amplitude varies.
+    gives_load_ratio : bool
+        Whether the states are true ends of the cycles, and not only their range.
+    seconds : float
+        How long a pass takes; NaN if that is unknown.
+    words : mapping of str to str
+        For the list of assumptions, by topic.
+    files : mapping of Path to Stamp
+        The tables of loads, as they were when read.
+    """
 
     sets: tuple[int, ...]
-    events: tuple[tuple[Event, float], ...]  # each with its repeats
+    events: tuple[tuple[Event, float], ...]
     is_variable: bool = False
     gives_load_ratio: bool = False
     seconds: float = math.nan
-    words: Mapping[str, str] = field(default_factory=dict)  # for the list of assumptions
-    files: Mapping[Path, Stamp] = field(default_factory=dict)  # the tables, as they were read
+    words: Mapping[str, str] = field(default_factory=dict)
+    files: Mapping[Path, Stamp] = field(default_factory=dict)
 
     @cached_property
     def cycles(self) -> float:
+        """The number of cycles in one pass."""
         return sum(repeats * event.cycles for event, repeats in self.events)
 
     @property
     def is_proportional(self) -> bool:
         """Whether all stresses swing in step."""
-        steps = np.hstack([_swings(event).T for event, _ in self.events])
-        return bool(np.linalg.matrix_rank(steps) <= 1)
+        swings = np.hstack([_swings(event).T for event, _ in self.events])
+        return bool(np.linalg.matrix_rank(swings) <= 1)
 
     def largest_cycle(self, values: Floats) -> tuple[Floats, Floats]:
-        """The states at which it starts and ends, shaped like `values`."""
-        flat = np.nan_to_num(values.reshape(len(values), -1))
-        start, end = self.events[0][0].largest_cycle(flat)
-        for event, _ in self.events[1:]:
-            other = event.largest_cycle(flat)
-            larger = np.abs(np.sum((other[1] - other[0]) * flat, 0)) > np.abs(np.sum((end - start) * flat, 0))
-            start, end = np.where(larger, other, (start, end))
+        """Find each quantity's largest cycle in any one event.
+
+        Parameters
+        ----------
+        values : ndarray, shape (sets, ...)
+            The quantities under each set alone.
+
+        Returns
+        -------
+        start, end : ndarray, shape (sets, ...)
+            The states between which it runs.
+        """
+        flat = _flattened(values)
+        cycles = (event.largest_cycle(flat) for event, _ in self.events)
+        start, end = next(cycles)
+        for other_start, other_end in cycles:
+            is_larger = np.abs(_in_state(other_end - other_start, flat)) > np.abs(_in_state(end - start, flat))
+            start = np.where(is_larger, other_start, start)
+            end = np.where(is_larger, other_end, end)
         return start.reshape(values.shape), end.reshape(values.shape)
 
     def extremes(self, values: Floats) -> tuple[Floats, Floats]:
-        """The signed values at which the largest cycle starts and ends."""
+        """The signed values at the ends of each quantity's largest cycle.
+
+        Parameters
+        ----------
+        values : ndarray, shape (sets, ...)
+            The quantities under each set alone.
+
+        Returns
+        -------
+        start, end : ndarray, shape (...)
+            In the unit of `values`.
+        """
         start, end = self.largest_cycle(values)
-        return np.sum(start * values, axis=0), np.sum(end * values, axis=0)
+        return _in_state(start, values), _in_state(end, values)
 
     def moments(
         self, values: Floats, slopes: Sequence[float], above: Floats | float = 0.0, relieved: bool = False
     ) -> Floats:
-        """As `Event.moments`, over one pass. A slope of 0 counts the cycles. A missing value has none."""
-        flat, shape = np.nan_to_num(values.reshape(len(values), -1)), (len(slopes), *values.shape[1:])
-        thresholds = np.nan_to_num(np.broadcast_to(above, shape).reshape(len(slopes), -1))
-        found = [repeats * event.moments(flat, slopes, thresholds, relieved) for event, repeats in self.events]
-        return np.sum(found, axis=0).reshape(shape)
+        """Sum count * range^slope over each quantity's cycles in one pass.
+
+        Parameters
+        ----------
+        values : ndarray, shape (sets, ...)
+            The quantities under each set alone. A missing one has no cycles.
+        slopes : sequence of float
+            The exponents k. A slope of 0 counts the cycles.
+        above : ndarray or float, optional
+            Only larger ranges count. Broadcasts to (slopes, ...).
+        relieved : bool, optional
+            As for `Event.moments`.
+
+        Returns
+        -------
+        ndarray, shape (slopes, ...)
+        """
+        shape = (len(slopes), *values.shape[1:])
+        flat = _flattened(values)
+        thresholds = _flattened(np.broadcast_to(above, shape))
+        by_event = [repeats * event.moments(flat, slopes, thresholds, relieved) for event, repeats in self.events]
+        return np.sum(by_event, axis=0).reshape(shape)
+
+
+def _flattened(values: Floats) -> Floats:
+    """From (rows, ...) to (rows, n), with 0 for what is missing."""
+    return np.nan_to_num(values.reshape(len(values), -1))
+
+
+def _in_state(states: Floats, values: Floats) -> Floats:
+    """Each quantity in its own state; both have the shape (sets, ...)."""
+    return np.sum(states * values, axis=0)
+
+
+def _moments(cycles: Cycles, slopes: Sequence[float], above: Floats, relieved: bool) -> Floats:
+    """(slopes,): those of one quantity. Equal slopes share one pass over the cycles."""
+    if relieved:
+        cycles = cycles.stress_relieved()
+    found = np.empty(len(slopes))
+    for slope in set(slopes):
+        chosen = np.equal(slopes, slope)
+        found[chosen] = cycles.moment(slope, above[chosen])
+    return found
 
 
 def _swings(event: Event) -> Floats:
