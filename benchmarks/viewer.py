@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.panel import stiffened_panel
 from weldpeak import Settings
-from weldpeak.pipeline import Assessor
+from weldpeak.assessing import Assessor
 from weldpeak.tools.joints.rst_writer import write_rst
 from weldpeak_ui.application import new_window, settle
 

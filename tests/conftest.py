@@ -6,9 +6,12 @@ import hypothesis
 import pytest
 
 import weldpeak
+from tests.extending.toy import Toy
 from tests.support import models
 from weldpeak import installations
 from weldpeak.cli import main
+from weldpeak.methods.registry import METHODS, register
+from weldpeak.settings.groups import METHOD_CHOICES
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=20)
 hypothesis.settings.load_profile("seeded")
@@ -122,3 +125,10 @@ def run(capfd):
         return Run(stopped.value.code, *capfd.readouterr())
 
     return run_command
+
+
+@pytest.fixture
+def toy_method():
+    register(Toy())
+    yield
+    del METHODS[Toy.name], METHOD_CHOICES[Toy.name]

@@ -15,8 +15,10 @@ import numpy as np
 import weldpeak
 from benchmarks.validation.sources import joint_of, published, solved
 from weldpeak.arrays import Floats, norm
+from weldpeak.methods.integral.method import INTEGRAL
+from weldpeak.methods.psm.method import PSM
 from weldpeak.methods.psm.profile import Profile
-from weldpeak.settings.profile_file import write_profile
+from weldpeak.methods.psm.profile_file import write_profile
 from weldpeak.tools.cracks import shape_factor
 from weldpeak.tools.joints import calibration
 from weldpeak.tools.joints.calculix import calculix_deck
@@ -63,16 +65,17 @@ def graded_cracks() -> dict[str, list[float]]:
 
 def against_reference(joint: Joint, found: weldpeak.Assessment) -> Iterator[tuple[str, Floats, Floats, float]]:
     """For each loaded notch: the PSM and the integral over the graded solve, and the PSM's stated tolerance."""
-    table, solid = found.table, Solid.of(joint)
+    table = found.table
+    by_psm = PSM.details_in(table)
+    by_integral = INTEGRAL.details_in(table)
+    solid = Solid.of(joint)
     for name, reference in reference_values(joint).items():
         if reference["eq_peak_mpa"] > _LIGHTLY_LOADED_MPA * joint.stress / 100:
             rows = solid.on_notch(table.xyz_mm, reference["xy_mm"], 1e-3)
             psm, integral = (
-                values[rows] / reference["eq_peak_mpa"] for values in (table.psm.eq_peak_mpa, table.integral_mpa)
+                values[rows] / reference["eq_peak_mpa"] for values in (by_psm.eq_peak_mpa, by_integral.eq_peak_mpa)
             )
-            allowed = np.nanmedian(
-                norm(table.psm.mode_mpa * table.psm.k_fe_tolerance)[rows] / table.psm.eq_peak_mpa[rows]
-            )
+            allowed = np.nanmedian(norm(by_psm.mode_mpa * by_psm.k_fe_tolerance)[rows] / by_psm.eq_peak_mpa[rows])
             yield name, psm[np.isfinite(psm)], integral[np.isfinite(integral)], float(allowed)
 
 

@@ -3,9 +3,9 @@
 import os
 from typing import TYPE_CHECKING, Any
 
+from weldpeak.assessing import Assessor, Progress
 from weldpeak.assessment import Assessment, Line
 from weldpeak.model.model import Model
-from weldpeak.pipeline import Assessor, Progress
 from weldpeak.points import Point
 from weldpeak.readers import read
 from weldpeak.settings import Settings

@@ -1,7 +1,7 @@
 """Array types and the few whole-array idioms that NumPy has no name for."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ Array = NDArray[Any]
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 
 Table = TypeVar("Table")
 
@@ -147,7 +148,8 @@ def group_argmin(labels: Ints, values: Array) -> Ints:
 
 def components(first: Ints, second: Ints, size: int) -> Ints:
     """For each of 0..size-1, the lowest item that the links (first, second) connect it to."""
-    lowest, linked = np.arange(size), np.flatnonzero(flags(np.append(first, second), size))
+    least = np.arange(size)
+    linked = np.flatnonzero(flags(np.append(first, second), size))
     place = np.zeros(size, np.int32)
     labels = place[linked] = np.arange(len(linked), dtype=np.int32)
     first, second = place[first], place[second]
@@ -157,15 +159,34 @@ def components(first: Ints, second: Ints, size: int) -> Ints:
             labels = further
         first, second = labels[first], labels[second]
         first, second = first[first != second], second[first != second]
-    lowest[linked] = linked[labels]
-    return lowest
+    least[linked] = linked[labels]
+    return least
+
+
+def pick_rows(options: Sequence[Array], chosen: Ints) -> Array:
+    """Row i of `options[chosen[i]]`, for arrays of one shape."""
+    picked = options[0].copy()
+    for index, option in enumerate(options[1:], 1):
+        picked[chosen == index] = option[chosen == index]
+    return picked
+
+
+def highest(values: Floats) -> float:
+    """The largest value, NaN aside; NaN if there is none."""
+    return float(np.fmax.reduce(values, axis=None, initial=np.nan))
+
+
+def lowest(values: Floats) -> float:
+    """The least value, NaN aside; NaN if there is none."""
+    return float(np.fmin.reduce(values, axis=None, initial=np.nan))
 
 
 def rows(table: Table, index: Any) -> Table:
     """A copy of a dataclass of equally long arrays with only the rows `index`."""
+    fields = ((name, getattr(table, name)) for name in table.__dataclass_fields__)  # type: ignore[attr-defined]
     columns = {
         name: value[index] if isinstance(value, np.ndarray) else rows(value, index)
-        for name, value in vars(table).items()
+        for name, value in fields
         if isinstance(value, np.ndarray) or dataclasses.is_dataclass(value)
     }
     return dataclasses.replace(table, **columns)  # type: ignore[type-var]

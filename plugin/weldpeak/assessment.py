@@ -7,18 +7,19 @@ from typing import Literal
 
 import numpy as np
 
-from weldpeak.columns import PointTable
+from weldpeak import reasons
+from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
-from weldpeak.methods.exclusions import Exclusion
 from weldpeak.model.model import Model
 from weldpeak.notices import Code, Notice
-from weldpeak.points import Point, sharp_stress
+from weldpeak.points import Point, point_at
 from weldpeak.settings import Settings
+from weldpeak.table import StationTable
 from weldpeak.welds.lines import Welds
 
 
 @dataclass(frozen=True)
-class Opinion:
+class MethodResult:
     """What one method says about a line, at its own worst node."""
 
     method: str
@@ -42,22 +43,23 @@ class Line:
     opening_angle_deg: float
     element_size_mm: float
     thickness_mm: float
+    finder: str  # how it is drawn
     method: str  # the one that gives its worst point
     method_reason: str
     warnings: tuple[Notice, ...]
-    table: PointTable = field(repr=False)
-    comparison: tuple[Opinion, ...] = field(default=(), repr=False)
+    table: StationTable = field(repr=False)
+    comparison: tuple[MethodResult, ...] = field(default=(), repr=False)
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
         """The corner nodes, in order."""
-        return tuple(map(self.table.point, range(len(self.table.node))))
+        return tuple(point_at(self.table, row) for row in range(len(self.table)))
 
     @cached_property
     def critical(self) -> Point | None:
         """The point of this line with the shortest life."""
         row = self.table.worst()
-        return None if row is None else self.table.point(row)
+        return None if row is None else point_at(self.table, row)
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ class DesignCheck:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """Every line of one model under one choice of settings."""
+
     critical: Point | None  # the point with the shortest life
     lines: tuple[Line, ...] = field(repr=False)
     warnings: tuple[Notice, ...] = field(repr=False)  # of the model and of every line
@@ -86,29 +90,32 @@ class Assessment:
     model: Model = field(repr=False)
     sets: tuple[int, ...] = field(repr=False)  # that the load is made of; those of other files are numbered on
     welds: Welds = field(repr=False)
-    table: PointTable = field(repr=False)
+    table: StationTable = field(repr=False)
     loading: Loading = field(repr=False)
+    criteria: Criteria = field(repr=False)
     range_weights: dict[int, float] = field(repr=False)  # by set: the critical point's largest cycle, before `scale`
 
     @cached_property
     def design(self) -> DesignCheck | None:
         """None without a result, and unless a life, a survival or a partial factor is given."""
-        table, assessed = self.table.design, self.table.exclusion == Exclusion.NONE
-        if table is None or not assessed.any():
+        table = self.table
+        rows = np.flatnonzero(table.assessed)
+        if not (self.criteria.is_design_check and len(rows)):
             return None
-        lives, utilisations = (np.where(assessed, column, np.nan) for column in (table.life_cycles, table.utilisation))
-        rows = np.flatnonzero(assessed)
-        row = rows[utilisations[rows].argmax() if table.required_cycles > 0 else lives[rows].argmin()]
-        life, utilisation, one_pass = float(np.nanmin(lives)), float(utilisations[row]), self.table.one_pass
+        required = self.criteria.required_cycles
+        lives = table.lives.design_life_cycles[rows]
+        row = rows[table.lives.utilisation[rows].argmax() if required > 0 else lives.argmin()]
+        life = float(lives.min())
+        utilisation = float(table.lives.utilisation[row])
         return DesignCheck(
-            line=int(self.table.line[row]),
-            node=int(self.table.node[row]),
+            line=int(table.line[row]),
+            node=int(table.node[row]),
             life_cycles=life,
-            life_repeats=one_pass.repeats(life) if self.loading.is_variable else math.nan,
-            life_hours=one_pass.hours(life),
-            life_years=one_pass.years(life),
-            required_cycles=table.required_cycles,
-            damage=one_pass.allowed_damage * table.required_cycles / max(life, 1e-300),
+            life_repeats=table.one_pass.repeats(life) if self.loading.is_variable else math.nan,
+            life_hours=table.one_pass.hours(life),
+            life_years=table.one_pass.years(life),
+            required_cycles=required,
+            damage=table.one_pass.allowed_damage * required / max(life, 1e-300),
             utilisation=utilisation,
             allowed_load_factor=1 / utilisation if utilisation else math.inf,
         )
@@ -129,25 +136,36 @@ class Assessment:
             return "no weld was found"
         if any(notice.code == Code.UNLOADED for notice in self.warnings):
             return "the welds carry no load"
-        if np.any(self.table.exclusion == Exclusion.NO_STRESS):
+        if np.any(self.table.excluded == reasons.NO_STRESS):
             return "some nodes of the welds have no stress"
         if any(notice.code == Code.BAD_ELEMENTS for notice in self.warnings):
             return "the mesh has bad elements"
         unassessed = [line.id for line in self.lines if not (line.critical or self.settings.for_line(line.id).skip)]
         if self.critical is None:
             return "no point has a result" if unassessed else "every line is skipped"
-        unknown = np.isin(self.table.line, unassessed) | (self.table.exclusion >= Exclusion.NO_SECTION)
-        hidden = np.any(self.table.raw_eq_peak_mpa[unknown] > sharp_stress(self.critical))
+        unknown = np.isin(self.table.line, unassessed) | self.table.unresolved
+        hidden = np.any(self.table.raw_eq_peak_mpa[unknown] > self.table.sharp_mpa[self.table.worst()])
         return "a more stressed place has no result" if hidden else None
 
     def show(self, block: bool = True) -> None:
         """Open the viewer. Unless `block` is false, return only when it is closed."""
-        import weldpeak_ui
+        # The viewer is built on this class, so it is found by its entry point and not imported.
+        from importlib.metadata import distribution
 
-        weldpeak_ui.show(self, block)
+        (viewer,) = distribution("weldpeak").entry_points.select(group="weldpeak.viewer")
+        viewer.load()(self, block)
 
     def line(self, id: int) -> Line:
-        return {line.id: line for line in self.lines}[id]
+        """Raises `KeyError` if no line has this id."""
+        return self._lines_by_id[id]
+
+    @cached_property
+    def _lines_by_id(self) -> dict[int, Line]:
+        return {line.id: line for line in self.lines}
+
+    def row_of(self, point: Point) -> int:
+        """The point's row in `table`."""
+        return int(np.flatnonzero((self.table.line == point.line) & (self.table.node == point.node))[0])
 
     def lines_by_life(self) -> list[Line]:
         """Shortest life first; lines without a result last."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 MISSING = "-"
+MODES = ("I", "II", "III")
 
 _BEYOND_MEANING = 1e18
 
@@ -53,3 +54,8 @@ def position(xyz_mm: Iterable[float]) -> str:
 def span(values: Iterable[float], decimals: int) -> str:
     ordered = sorted(values)
     return " to ".join(dict.fromkeys(fixed(value, decimals) for value in (ordered[0], ordered[-1])))
+
+
+def by_mode(name: str, values: Iterable[float], decimals: int) -> tuple[str, ...]:
+    """A row of a table with a column for each mode."""
+    return name, *(fixed(value, decimals) for value in values)

@@ -73,7 +73,7 @@ class Code(StrEnum):
 class Notice:
     """A warning: what is wrong and what to change. `lines` are the ids it concerns; none for the model."""
 
-    code: Code
+    code: str  # a `Code`, or that of a method from outside
     message: str
     lines: tuple[int, ...] = ()
 
@@ -85,3 +85,11 @@ class Notice:
 
 def listed(ids: Sequence[int], most: int = 8) -> str:
     return ", ".join(map(str, ids[:most])) + (f" and {len(ids) - most} more" if len(ids) > most else "")
+
+
+def rank(notice: Notice) -> int:
+    """Its place in the order of `Code`. Other codes come last."""
+    return _RANKS.get(notice.code, len(_RANKS))
+
+
+_RANKS: dict[str, int] = {code: place for place, code in enumerate(Code)}

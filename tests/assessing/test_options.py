@@ -9,8 +9,8 @@ import weldpeak
 from sample_models.tools.cruciform import Joint, section
 from sample_models.tools.grids import split_bricks, with_midsides
 from tests.support import meshes, models
+from weldpeak.assessing import Assessor
 from weldpeak.model.shapes import Shape
-from weldpeak.pipeline import Assessor
 
 # 100 MPa along the plate: the peak stress is 100 cos^2(22.5 degrees), and f_w is 1.3307 at d = 2.
 EQ_PEAK = 85.355 * 1.3307
@@ -162,3 +162,11 @@ def test_a_change_of_load_or_material_needs_no_further_reading(tmp_path):
     assessor.assess(weldpeak.Settings())
     path.unlink()
     assert assessor.assess(weldpeak.Settings(scale=2, material="steel")).critical.eq_peak_mpa == close(2 * EQ_PEAK)
+
+
+@pytest.mark.parametrize("method", ["hot-spot", "notch-stress"])
+def test_a_method_demands_nothing_for_an_option_that_it_does_not_use(samples, method):
+    found = weldpeak.assess(samples / "cruciform.rst", method=method, stress_relieved=True)
+    assert "--stress-relieved" in models.message(found, "option-unused")
+    as_welded = weldpeak.assess(samples / "cruciform.rst", method=method)
+    assert found.critical.life_cycles == pytest.approx(as_welded.critical.life_cycles, rel=1e-4)

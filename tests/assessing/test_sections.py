@@ -10,9 +10,9 @@ import weldpeak
 from benchmarks.validation import intensities, local
 from benchmarks.validation.sources import solved
 from tests.support import models
+from weldpeak.assessing import Assessor
 from weldpeak.methods.section import quantities
 from weldpeak.methods.section.outline import KEYHOLE, SectionError
-from weldpeak.pipeline import Assessor
 from weldpeak.tools.joints.joint import Joint
 from weldpeak.tools.joints.local import local_stress
 

@@ -55,7 +55,7 @@ def test_on_a_saddle_the_size_of_the_ring_does_not_matter(tmp_path, monkeypatch)
     small, large = found
     both = np.isfinite(small.eq_peak_mpa + large.eq_peak_mpa)
     assert (both.sum() > 50, np.ptp(small.opening_angle_deg) > 30) == (True, True)
-    assert np.median(large.integral.ring_radius_mm / small.integral.ring_radius_mm) > 2
+    assert np.median(large.details["integral"].ring_radius_mm / small.details["integral"].ring_radius_mm) > 2
     assert np.abs(large.mode_mpa - small.mode_mpa)[both].max() < 0.03 * np.nanmax(small.eq_peak_mpa)
 
 

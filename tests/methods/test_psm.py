@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pytest
 
+from weldpeak.fatigue import modes
 from weldpeak.fatigue.curves import STEEL
 from weldpeak.methods.psm import formulas as psm
 from weldpeak.methods.psm.constants import Basis, Family, constants_for
@@ -92,12 +93,12 @@ def test_gandhi_tubular_joint():
 def test_mixed_mode_at_a_root():
     f_w = weights(Family.BRICK8, 0, 0.2)
     assert f_w == pytest.approx([0.6341, 2.4744, 1.5556], abs=1e-4)
-    assert psm.equivalent(f_w * [100, 30, 20]) == pytest.approx(102.46, abs=0.01)
-    assert psm.biaxiality(f_w * [100, 30, 20]) == pytest.approx(1.611, abs=1e-3)
+    assert modes.equivalent(f_w * [100, 30, 20]) == pytest.approx(102.46, abs=0.01)
+    assert modes.biaxiality(f_w * [100, 30, 20]) == pytest.approx(1.611, abs=1e-3)
 
 
 def test_biaxiality_at_its_ends():
-    assert psm.biaxiality(np.array([[1.0, 0, 0], [0, 0, 1], [0, 0, 0]])).tolist() == [0, np.inf, 0]
+    assert modes.biaxiality(np.array([[1.0, 0, 0], [0, 0, 1], [0, 0, 0]])).tolist() == [0, np.inf, 0]
 
 
 def test_peak_stress_of_a_plate_along_x():

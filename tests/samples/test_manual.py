@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import weldpeak
+from docs import option_table
 
 PROJECT = Path(__file__).parents[2]
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md")), PROJECT / "sample_models" / "README.md"]
@@ -89,3 +90,7 @@ def test_the_samples_command_copies_them_all_and_replaces_nothing(run, folder, s
     Path("sample_models/shift.csv").write_text("mine")
     assert "differs from the sample" in run("samples").refusal
     assert Path("sample_models/shift.csv").read_text("utf-8") == "mine"
+
+
+def test_the_table_of_options_is_that_of_their_declarations():
+    assert option_table.PAGE.read_text(encoding="utf-8") == option_table.updated_page(), "run docs/option_table.py"

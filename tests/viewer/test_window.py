@@ -12,7 +12,7 @@ from qtpy.QtWidgets import QFileDialog, QInputDialog
 
 import weldpeak
 from tests.support import meshes, models
-from weldpeak.pipeline import Assessor
+from weldpeak.assessing import Assessor
 from weldpeak_ui.application import settle
 from weldpeak_ui.lines_table import COLUMNS, LinesTable
 
@@ -71,7 +71,7 @@ def test_going_to_the_critical_point_picks_and_centres_it(opened):
 
 def test_settings_recompute_without_reading_the_mesh_again(opened, monkeypatch):
     monkeypatch.setattr("weldpeak.readers._read_as_written", None)
-    monkeypatch.setattr("weldpeak.pipeline.prepare.survey.find_notches", None)
+    monkeypatch.setattr("weldpeak.welds.finders.FINDERS", None)
     opened.type("scale", "0,5")
     assert opened.table[0][4:] == ["142.0", "2,650,000"]
     opened.choose("from", "set 1")
@@ -237,3 +237,16 @@ def test_a_history_shows_the_damage_and_the_cycles(opened, tmp_path, monkeypatch
     opened.type("require_life", "1e5")
     opened.choose("kind", "constant")
     assert not plots.cycles.get_visible()
+
+
+def test_a_method_from_outside_is_offered_with_its_options_and_shown(toy_method, opened):
+    fields = opened.window.controls.fields
+    assert (fields["nominal_class"].isVisible(), fields["groove_depth"].isVisible()) == (False, True)
+    opened.choose("method", "toy")
+    for text in "doubled stress 500.0 MPa", "16,000", "undoubled 250 MPa", "only-a-toy":
+        assert text in opened.reads("verdict")
+    assert opened.window.plots.along.get_ylabel() == "Doubled stress, MPa"
+    assert (fields["nominal_class"].isVisible(), fields["groove_depth"].isVisible()) == (True, False)
+    opened.window.session.change(compare=True)
+    opened.wait()
+    assert "doubled node 500.0 16,000" in opened.reads("comparison")

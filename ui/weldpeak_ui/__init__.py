@@ -5,7 +5,8 @@ Internal: use `weldpeak view` or `Assessment.show`. Qt is imported only once it 
 
 from pathlib import Path
 
-from weldpeak import Assessment, Settings
+from weldpeak.assessment import Assessment
+from weldpeak.settings import Settings
 from weldpeak_ui.display import require_display
 from weldpeak_ui.link import Link
 

@@ -17,15 +17,15 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from weldpeak.fatigue.codes import CODES
-from weldpeak.fatigue.curves import METALS
-from weldpeak.model.units import NAMED_UNITS
+from weldpeak.assessing.choice import methods_in_play
+from weldpeak.methods.registry import methods_using
 from weldpeak.readers.load_tables import load_columns
+from weldpeak.settings import OPTIONS
+from weldpeak.settings.declaration import Option, options_of
+from weldpeak.settings.groups import GROUPS, LoadOptions
 from weldpeak.settings.loads import ALL, TABLES
-from weldpeak.settings.options import BY_CODE, METHOD_HELP, METHODS
 from weldpeak_ui.session import Session
 
-_OF_THE_CODES = "hot_spot_class", "nominal_class", "nominal_stress"
 _KINDS = {
     "envelope": "largest range of all sets",
     "sequence": "all sets as a history",
@@ -47,41 +47,14 @@ class Controls(QWidget):
         self._form.setContentsMargins(12, 4, 12, 12)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
-        self._heading("Load range")
-        self._choice("from", "From", "Where the cycle starts.")
-        self._choice("to", "To", "Where the cycle ends.")
-        self._field("scale", "Scale", "1", "Multiplies the range. A fully reversed set has scale 2.")
-        self._field("load_ratio", "Load ratio", "not given", "Minimum over maximum. It never scales the range.")
-        self._choice("kind", "Kind", "A table holds factors on the range above. Cases and events: in a settings file.")
-        self._field("column", "Column", "the only one", "Of the history or PSD.")
-        self._field("duration", "Duration", "from the load", "Of one pass or cycle, in seconds or such as 12 min.")
-        self._field("allowed_damage", "Miner sum", "1", "At failure.")
-        self._switch("repeated_block", "Repeated block", "The history runs on into its own start.")
-        self._heading("Joint")
-        self._choice("material", "Material", "Picks the control radius and the curves.")
-        self._field("thickness", "Plate, mm", "measured", "The full plate thickness.")
-        self._switch("stress_relieved", "Stress-relieved", "Needs a load ratio, or a range between two sets.")
-        self._switch("laser_welded", "Laser-welded", "Takes the bands of laser-welded steel.")
-        self._heading("HFMI")
-        self._field("yield_strength", "Yield, MPa", "not given", "Of the base metal. It picks the curve.")
-        self._field("groove_radius", "Radius, mm", "2", "Of the groove.")
-        self._field("groove_depth", "Depth, mm", "0.2", "Of the groove.")
-        self._switch("hfmi", "Treat every toe", "Needs the yield strength and a load ratio. Single toes: in the table.")
-        self._heading("Model")
-        self._choice("units", "Units", "Those of the result file. Results are always in mm and MPa.")
-        self._choice("selection", "Selection", "Assess only this named selection.")
-        self._field("element_size", "Element, mm", "measured", "The size that was set in the mesher.")
-        self._heading("Assessment")
-        self._choice("method", "Method", METHOD_HELP)
-        self._switch("compare", "Compare all methods", "The life of the picked line by each, in the tab Methods.")
-        self._choice("code", "Code", "Whose curves the hot-spot and nominal stress are read on.")
-        self._field("hot_spot_class", "Hot-spot class", "90; alu 36", "In MPa at two million cycles.")
-        self._field("nominal_class", "Nominal class", "not given", "In MPa at two million cycles.")
-        self._field("nominal_stress", "Nominal, MPa", "not given", "Under the range above, before the scale.")
-        self._field("require_life", "Required life", "none", "In cycles, or such as 25 years or 5000 repeats.")
-        self._field("survival", "Survival, %", "97.7", "Of the design life.")
-        self._field("gamma_ff", "Load factor", "1", "The partial factor on the load, for the design life.")
-        self._field("gamma_mf", "Strength factor", "1", "The partial factor on the strength, for the design life.")
+        self._headings: dict[QLabel, list[QWidget]] = {}
+        for title, group in GROUPS.items():
+            self._heading(title)
+            if group is LoadOptions:
+                self._add_load_choices()
+            for name, declared in options_of(group).items():
+                if declared.label:
+                    self._add(name, declared)
         self.forget_lines = QPushButton("Forget choices per line")
         self.forget_lines.clicked.connect(lambda: session.change(lines=None))
         self.forget_curve = QPushButton("Use the built-in curves")
@@ -98,27 +71,47 @@ class Controls(QWidget):
         label = QLabel(text)
         label.setObjectName("heading")
         self._form.addRow(label)
+        self._headings[label] = []
+
+    def _add_load_choices(self) -> None:
+        """Each stands for several options, of which only one may be given."""
+        self._choice("from", "From", "Where the cycle starts.")
+        self._choice("to", "To", "Where the cycle ends.")
+        self._choice("kind", "Kind", "A table holds factors on the range above. Cases and events: in a settings file.")
+
+    def _add(self, option: str, declared: Option) -> None:
+        if declared.is_switch:
+            self._switch(option, declared.label, declared.help)
+        elif declared.choices or option == "selection":
+            self._choice(option, declared.label, declared.help)
+        else:
+            self._field(option, declared.label, declared.default_in_words or "not given", declared.help)
+
+    def _row(self, label: str, widget: QWidget, tip: str) -> None:
+        widget.setToolTip(tip)
+        if label:
+            self._form.addRow(label, widget)
+        else:
+            self._form.addRow(widget)
+        next(reversed(self._headings.values())).append(widget)
 
     def _field(self, option: str, label: str, placeholder: str, tip: str) -> None:
         field = self.fields[option] = QLineEdit()
         field.setPlaceholderText(placeholder)
-        field.setToolTip(tip)
         field.editingFinished.connect(partial(self._typed, option))
-        self._form.addRow(label, field)
+        self._row(label, field, tip)
 
     def _switch(self, option: str, label: str, tip: str) -> None:
         switch = self.switches[option] = QCheckBox(label)
-        switch.setToolTip(tip)
         switch.clicked.connect(lambda ticked: self.session.change(**{option: ticked}))
-        self._form.addRow(switch)
+        self._row("", switch, tip)
 
     def _choice(self, option: str, label: str, tip: str) -> None:
         choice = self.choices[option] = QComboBox()
-        choice.setToolTip(tip)
         choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         choice.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         choice.activated.connect(lambda _: self._chosen(option))
-        self._form.addRow(label, choice)
+        self._row(label, choice, tip)
 
     def _typed(self, option: str) -> None:
         field = self.fields[option]
@@ -173,7 +166,8 @@ class Controls(QWidget):
         self._form.setRowVisible(self.switches["repeated_block"], kind in ("history", "sequence", "events"))
 
     def _refresh(self) -> None:
-        settings, model = self.session.settings, self.session.model
+        settings = self.session.settings
+        model = self.session.model
         self._refresh_kind()
         sets: list[tuple[str, Any]] = [
             (f"set {one.number}, time {one.time:g}", one.number) for one in (model.sets if model else ())
@@ -182,16 +176,12 @@ class Controls(QWidget):
         sets += [(f"case {name}", name) for name in settings.cases or ()]
         self._offer("from", [("zero", None), *sets], start)
         self._offer("to", sets, end)
-        for option, default, names in (
-            ("material", "inferred", METALS),
-            ("units", "from the file", NAMED_UNITS),
-            ("selection", "whole model", sorted(model.selections) if model else ()),
-        ):
-            self._offer(option, [(default, None), *((name, name) for name in names)], getattr(settings, option))
-        self._offer("method", [(name, name) for name in METHODS], settings.method)
-        self._offer("code", [(name, name) for name in CODES], settings.code)
-        for widget in self.choices["code"], *(self.fields[name] for name in _OF_THE_CODES):
-            self._form.setRowVisible(widget, settings.compare or settings.method in BY_CODE)
+        for option in self.choices.keys() & OPTIONS.keys():
+            declared = OPTIONS[option]
+            names = declared.choices or (sorted(model.selections) if model else ())
+            unset = [(declared.unset, None)] if declared.default is None else []
+            self._offer(option, [*unset, *((name, name) for name in names)], getattr(settings, option))
+        self._show_what_the_methods_use()
         for option, field in self.fields.items():
             value = getattr(settings, option)
             if not field.isModified():  # the user may be typing while a result arrives
@@ -202,6 +192,16 @@ class Controls(QWidget):
         self.forget_lines.setVisible(bool(settings.lines))
         self.forget_curve.setVisible(bool(settings.curve))
         self.setEnabled(self.session.path is not None)
+
+    def _show_what_the_methods_use(self) -> None:
+        """An option that is set stays in view, so that it can be unset."""
+        settings = self.session.settings
+        in_use = {option for method in methods_in_play(settings) for option in method.options}
+        for option, widget in (*self.fields.items(), *self.choices.items(), *self.switches.items()):
+            if methods_using(option):
+                self._form.setRowVisible(widget, settings.compare or option in in_use or settings.gives(option))
+        for heading, widgets in self._headings.items():
+            self._form.setRowVisible(heading, any(self._form.isRowVisible(widget) for widget in widgets))
 
     def _offer(self, option: str, entries: list[tuple[str, Any]], current: Any) -> None:
         """A value that the file does not offer is shown too: it is why the assessment failed."""

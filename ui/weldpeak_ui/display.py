@@ -6,7 +6,7 @@ import subprocess
 import sys
 from functools import cache
 
-from weldpeak import DisplayError
+from weldpeak.errors import DisplayError
 
 _INSTEAD = "`weldpeak assess RESULT --report report.html` needs no display and has a 3D view too."
 # What Qt loads from the system on X11, with the Debian package of each.

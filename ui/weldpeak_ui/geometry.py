@@ -3,11 +3,11 @@
 import numpy as np
 import pyvista
 
-from weldpeak import Assessment
 from weldpeak.arrays import Floats, Ints
-from weldpeak.columns import PointTable
+from weldpeak.assessment import Assessment
 from weldpeak.output.outline import Outline
 from weldpeak.output.vtk import as_surface, segments
+from weldpeak.table import StationTable
 
 # The radius of a weld's tube follows the elements, within these shares of the model's size.
 _TUBE_SHARES = 0.0025, 0.006
@@ -27,7 +27,7 @@ def wires(points: Floats, pairs: Ints) -> pyvista.PolyData:
     return data
 
 
-def tube_radius(table: PointTable, model_size: float) -> float:
+def tube_radius(table: StationTable, model_size: float) -> float:
     thinnest, thickest = (share * model_size for share in _TUBE_SHARES)
     return min(max(0.3 * float(np.median(table.element_size_mm)), thinnest), thickest)
 
@@ -53,7 +53,7 @@ def balls(points: Floats, rows: Ints, radius: float) -> pyvista.PolyData:
     )
 
 
-def frame_axes(table: PointTable) -> list[pyvista.PolyData]:
+def frame_axes(table: StationTable) -> list[pyvista.PolyData]:
     """The local x, y and z of each node. They start outside the material, from where x points at the node."""
     count, size = len(table.node), table.element_size_mm[:, None]
     pairs = np.column_stack([np.arange(count), count + np.arange(count)])

@@ -7,7 +7,7 @@ from qtpy.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyModel,
 from qtpy.QtGui import QColor
 from qtpy.QtWidgets import QHeaderView, QTreeView
 
-from weldpeak import Line
+from weldpeak.assessment import Line
 from weldpeak.output import facts
 from weldpeak.output.colours import MUTED
 from weldpeak_ui.session import Session

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from weldpeak import Assessment
-from weldpeak.pipeline.prepare.source import Reading
+from weldpeak.assessing.source import Reading
+from weldpeak.assessment import Assessment
 
 
 @dataclass(frozen=True)

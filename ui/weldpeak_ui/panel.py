@@ -6,10 +6,12 @@ from html import escape
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QSplitter, QTabWidget, QTextBrowser
 
-from weldpeak import Assessment, Line, Point
+from weldpeak.assessment import Assessment, Line
+from weldpeak.formats import MODES
 from weldpeak.notices import Notice
 from weldpeak.output import comparison, facts, service
 from weldpeak.output.colours import MUTED
+from weldpeak.points import Point
 from weldpeak_ui.lines_table import LinesTable
 from weldpeak_ui.session import Session
 from weldpeak_ui.theme import BAD, GOOD, WARNING
@@ -134,24 +136,25 @@ def _comparison(line: Line) -> str:
     rows = (
         row(f"<b>{escape(cell)}</b>" for cell in cells)
         + f'<tr><td colspan="3" style="padding-bottom: 4px">{_muted(note)}</td></tr>'
-        for *cells, note in comparison.opinion_rows(line)
+        for *cells, note in comparison.result_rows(line)
     )
     header = row(map(_muted, (f"line {line.id} ({line.kind})", *comparison.COLUMNS[1:3])))
     return f'<table width="100%" cellspacing="0">{header}{"".join(rows)}</table>'
 
 
 def _details(assessment: Assessment, point: Point) -> str:
-    header = ("mode", *facts.MODES)
+    header = ("mode", *MODES)
+    sum_rows = facts.sum_rows(assessment, point)
     terms = (
         f"<tr><td>{_muted(name)}</td>" + "".join(f'<td align="right">{value}</td>' for value in values) + "</tr>"
-        for name, *values in (header, *facts.sum_rows(point))
+        for name, *values in (header, *sum_rows)
     )
     the_sum = (
         f'<table width="100%" cellspacing="0" cellpadding="1" style="margin-top: 6px">{"".join(terms)}</table>'
-        f"<p>{'<br>'.join(map(_muted, facts.FORMULAS))}</p>"
+        f"<p>{'<br>'.join(map(_muted, facts.formulas(assessment)))}</p>"
     )
     return (
         f'<p style="margin: 0 0 4px 0"><b>{facts.place(assessment, point)}</b></p>'
         f"{_pairs(facts.point_rows(assessment, point))}"
-        f"{the_sum * bool(facts.sum_rows(point))}{_pairs(facts.curve_rows(assessment, point))}"
+        f"{the_sum if sum_rows else ''}{_pairs(facts.curve_rows(assessment, point))}"
     )

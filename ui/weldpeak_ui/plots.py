@@ -7,6 +7,7 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from qtpy.QtGui import QResizeEvent
 
+from weldpeak.output import facts
 from weldpeak.output.load_plots import plot_cycles, plot_damage
 from weldpeak.output.plots import plot_band, plot_line
 from weldpeak.output.section_plot import plot_section
@@ -36,8 +37,9 @@ class Plots(FigureCanvasQTAgg):
     def _refresh(self) -> None:
         assessment, point = self.session.assessment, self.session.point
         self.setVisible(point is not None)
-        variable = bool(assessment and assessment.table.spectrum)
-        self._arrange(variable, bool(point and point.section))
+        variable = bool(assessment and assessment.table.lives.spectrum)
+        drawing = facts.drawing(assessment, point) if assessment else None
+        self._arrange(variable, drawing is not None)
         if assessment and point:
             for axes in self.figure.axes:
                 if axes.get_visible():
@@ -48,8 +50,8 @@ class Plots(FigureCanvasQTAgg):
                 plot_band(self.band, assessment, point)
             if variable:
                 plot_cycles(self.cycles, assessment, point)
-            if point.section:
-                plot_section(self.section, assessment, point)
+            if drawing:
+                plot_section(self.section, drawing, point)
             self.draw_idle()
 
     def _arrange(self, with_cycles: bool, with_section: bool) -> None:

@@ -11,8 +11,8 @@ from qtpy.QtWidgets import QApplication, QWidget
 from vtkmodules.vtkRenderingAnnotation import vtkCaptionActor2D
 from vtkmodules.vtkRenderingCore import vtkCellPicker
 
-from weldpeak import Assessment
 from weldpeak.arrays import Floats, norm
+from weldpeak.assessment import Assessment
 from weldpeak.output import facts
 from weldpeak.output.colours import BODY, CRITICAL, INK, MODE_COLOURS, MUTED, Scale
 from weldpeak.output.outline import Outline, viewpoint
@@ -142,8 +142,8 @@ class Scene(QObject):
         self._remove("excluded")
         if assessment.lines:
             self._paint("welds", "row", scale)
-        if table.exclusion.any():
-            markers = geometry.balls(table.xyz_mm, np.flatnonzero(table.exclusion), 0.7 * self._marker_radius)
+        if not table.assessed.all():
+            markers = geometry.balls(table.xyz_mm, np.flatnonzero(~table.assessed), 0.7 * self._marker_radius)
             self._add("excluded", markers, color=MUTED)
 
     def _show_critical(self, assessment: Assessment | None) -> None:

@@ -12,13 +12,17 @@ from typing import Any
 import numpy as np
 from qtpy.QtCore import QObject, Signal
 
-from weldpeak import Assessment, Model, Point, Settings, WeldpeakError, load_settings
 from weldpeak.arrays import Floats
+from weldpeak.assessing import Assessor, Progress
+from weldpeak.assessing.field import von_mises_range
+from weldpeak.assessment import Assessment
+from weldpeak.errors import WeldpeakError
+from weldpeak.model.model import Model
 from weldpeak.output.exports import check_exports, export
 from weldpeak.output.outline import Outline, outline_of
-from weldpeak.pipeline import Assessor, Progress
-from weldpeak.pipeline.field import von_mises_range
-from weldpeak.settings import LineSettings
+from weldpeak.points import Point, point_at
+from weldpeak.settings import LineSettings, Settings
+from weldpeak.settings.file import load_settings
 from weldpeak_ui.link import Link
 from weldpeak_ui.worker import CancelledError, Job, Worker
 
@@ -58,7 +62,7 @@ class Session(QObject):
 
     @property
     def point(self) -> Point | None:
-        return self.assessment.table.point(self.row) if self.assessment and self.row is not None else None
+        return point_at(self.assessment.table, self.row) if self.assessment and self.row is not None else None
 
     @property
     def busy(self) -> bool:

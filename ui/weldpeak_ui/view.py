@@ -83,7 +83,7 @@ class View(QWidget):
             field = linear_scale("Von Mises stress range, MPa", shown.field * shown.assessment.settings.scale, "OrRd")
         self.line_legend.show_scale(lines if assessment and assessment.critical else None)
         self.field_legend.show_scale(field)
-        self.note.setVisible(bool(assessment and assessment.table.exclusion.any()))
+        self.note.setVisible(bool(assessment and not assessment.table.assessed.all()))
         self.scene.plotter.renderer.axes_actor.SetVisibility(assessment is not None)
         self._tools.setEnabled(assessment is not None)
         self.go_to_critical.setEnabled(bool(assessment and assessment.critical))

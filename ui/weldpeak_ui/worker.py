@@ -8,7 +8,7 @@ from typing import Any
 
 from qtpy.QtCore import QObject, Signal
 
-from weldpeak.pipeline import Progress
+from weldpeak.assessing import Progress
 
 
 class CancelledError(Exception):

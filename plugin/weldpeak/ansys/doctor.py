@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from weldpeak.ansys import installer, scripts, start_file
+from weldpeak.assessing import second_reading
 from weldpeak.errors import WeldpeakError
 from weldpeak.installations import ansys_releases, release_name
 from weldpeak.model.units import MILLIMETRE
-from weldpeak.pipeline.checks import witness
 from weldpeak.readers import read
 from weldpeak.readers.dpf import client
 from weldpeak.version import __version__
@@ -107,8 +107,8 @@ def _comparison(result: Path) -> str:
         return f"PROBLEM: DPF finds the types {mesh.types}, and the built-in reader {other.types}."
     corners = np.unique(mesh.corners[mesh.corners >= 0])
     numbers = mesh.node_numbers[corners[:: len(corners) // _COMPARED_NODES + 1]]
-    difference = witness.disagreement(model.in_units(MILLIMETRE, ""), numbers, len(model.sets))
+    difference = second_reading.disagreement(model.in_units(MILLIMETRE, ""), numbers, len(model.sets))
     if difference is None:
         return "not possible"
-    verdict = "they agree" if difference <= witness.AGREEMENT else "PROBLEM: they disagree"
+    verdict = "they agree" if difference <= second_reading.AGREEMENT else "PROBLEM: they disagree"
     return f"{verdict}, with stresses {difference:.1e} apart at {len(numbers):,} nodes of the last set"

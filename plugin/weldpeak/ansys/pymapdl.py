@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from weldpeak.ansys import solution
+from weldpeak.assessing import Assessor, Progress
+from weldpeak.assessing.source import Reading
 from weldpeak.assessment import Assessment
 from weldpeak.errors import ResultFileError, SettingsError
-from weldpeak.pipeline import Assessor, Progress
-from weldpeak.pipeline.prepare.source import Reading
 from weldpeak.settings import Settings
 from weldpeak.settings.nodes import among
 

@@ -9,7 +9,6 @@ from weldpeak.ansys.exchange import as_text
 from weldpeak.arrays import group_max, group_min
 from weldpeak.assessment import Assessment
 from weldpeak.errors import printable
-from weldpeak.methods.exclusions import Exclusion
 from weldpeak.model.joined import origin
 from weldpeak.output import facts
 
@@ -20,12 +19,13 @@ _LEAST_RATIO = 3  # a/d that serves SOLID187 in every mode, and bricks in mode I
 
 def write_values(assessment: Assessment, folder: Path) -> None:
     entries = [("set", str(shown_set(assessment))), *_stamps(assessment, folder), *_words(assessment)]
-    table, stations = assessment.table, assessment.welds.stations
+    table = assessment.table
+    stations = assessment.welds.stations
     reference = np.fmin.reduce(np.hstack([table.thickness_mm / 2, table.leg_mm, table.root_length_mm]), initial=np.inf)
     if 0 < reference < np.inf:
         entries.append(("size_mm", f"{reference / _LEAST_RATIO:.3g}"))
     # A gap has two nodes for one point, and a junction one node for several.
-    rows = np.tile(np.flatnonzero(table.exclusion == Exclusion.NONE), (2, 1))
+    rows = np.tile(np.flatnonzero(table.assessed), (2, 1))
     nodes = np.append(stations.nodes[table.station[rows[0]]], stations.far_nodes[table.station[rows[1]]])
     numbers, groups = np.unique(assessment.model.mesh.node_numbers[nodes], return_inverse=True)
     stresses = group_max(groups, table.eq_peak_mpa[rows.ravel()], len(numbers))

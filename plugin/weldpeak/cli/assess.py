@@ -7,6 +7,7 @@ from typing import Any
 import click
 from rich.console import Console
 
+from weldpeak.assessing import Assessor
 from weldpeak.cli import LIFE_NOT_MET
 from weldpeak.cli.options import settings_from, with_settings_flags
 from weldpeak.cli.parameters import file, result_argument
@@ -14,7 +15,6 @@ from weldpeak.cli.progress import show_progress
 from weldpeak.output.console import print_assessment
 from weldpeak.output.exports import check_exports, export
 from weldpeak.output.json import as_json
-from weldpeak.pipeline import Assessor
 
 
 @click.command()

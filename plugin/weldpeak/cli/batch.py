@@ -10,6 +10,7 @@ import click
 from rich.console import Console
 
 from weldpeak import files
+from weldpeak.assessing.choice import methods_in_play
 from weldpeak.cli import BAD_INPUT, LIFE_NOT_MET
 from weldpeak.cli.options import settings_from, with_settings_flags
 from weldpeak.cli.parameters import file, file_argument, json_target, switch, text
@@ -81,7 +82,7 @@ def _check_settings(settings: Settings, each_set: bool, results: int) -> None:
         [settings.set, settings.range, settings.envelope, settings.sequence, settings.events, settings.columns]
     ):
         raise SettingsError("--each-set chooses the sets, and so does another option or the settings file. Choose one.")
-    if each_set and settings.method == "nominal":
+    if each_set and not all(method.follows_the_model for method in methods_in_play(settings)):
         raise SettingsError(
             "--nominal-stress belongs to one set, so every row would be the same. Leave out --each-set."
         )

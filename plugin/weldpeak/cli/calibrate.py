@@ -10,9 +10,9 @@ from weldpeak.cli.joint import element_option, writer
 from weldpeak.cli.parameters import file, file_argument, one_of, switch
 from weldpeak.cli.progress import show_progress
 from weldpeak.errors import OutputError, SettingsError
+from weldpeak.formats import MODES
+from weldpeak.methods.psm.profile_file import write_profile
 from weldpeak.output.exports import check_exports
-from weldpeak.output.facts import MODES
-from weldpeak.settings.profile_file import write_profile
 
 _ENDINGS = {"ansys": "inp", "calculix": "inp", "step": "step", "result": "rst"}
 

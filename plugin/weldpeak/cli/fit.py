@@ -27,8 +27,8 @@ _FEW = 10
 
 @click.command()
 @file_argument("tests", "TESTS.csv")
-@number("--slope", "Impose it. Default: fitted.", "K", values.between(1, 100, from_low=True))
-@number("--scatter", "Impose the strength at 2.3 % survival over that at 97.7 %.", "T", values.between(1, 100))
+@number("--slope", "Impose it. Default: fitted.", "K", values.Between(1, 100, from_low=True))
+@number("--scatter", "Impose the strength at 2.3 % survival over that at 97.7 %.", "T", values.Between(1, 100))
 @one_of("--runouts", ("censored", "omit"), "As lower bounds of life, or not at all.", default="censored")
 @number("--confidence", "Lower the design strength for the few tests: 75 or 95.", "PERCENT", values.percentage)
 @text("--column", "NAME", "The column of stress ranges.")

@@ -9,11 +9,10 @@ import click
 from weldpeak.cli.parameters import json_switch, number, result_argument, text, units_option
 from weldpeak.cli.printing import show
 from weldpeak.fatigue.hfmi import NominalRule
-from weldpeak.settings import Settings, values
-from weldpeak.settings.options import YIELD_STRENGTH
+from weldpeak.settings import OPTIONS, Settings, values
 from weldpeak.tools.groove.life import assess_groove
 
-_strength = number("--yield-strength", "Of the base metal.", "MPA", YIELD_STRENGTH, required=True)
+_strength = number("--yield-strength", "Of the base metal.", "MPA", OPTIONS["yield_strength"].convert, required=True)
 _ratio = number("--load-ratio", "Minimum over maximum of the cycle.", "R", values.number, required=True)
 
 
@@ -44,7 +43,7 @@ def nominal(
 @text("--selection", "NAME", "The groove's faces or nodes.", required=True)
 @_strength
 @_ratio
-@number("--opening-angle", "Before the treatment.", "DEG", values.between(90, 170), default=135)
+@number("--opening-angle", "Before the treatment.", "DEG", values.Between(90, 170), default=135)
 @text("--set", "N", "From zero to this set. Default: the last.")
 @text("--range", "A B", "Between two sets.", nargs=2)
 @number("--scale", "Multiplies the stress range.", "F", default=1)

@@ -6,11 +6,11 @@ from pathlib import Path
 import click
 from rich.console import Console
 
+from weldpeak.assessing import Assessor
 from weldpeak.cli.parameters import file_argument
 from weldpeak.errors import DisplayError
 from weldpeak.output.console import print_assessment
 from weldpeak.output.exports import export
-from weldpeak.pipeline import Assessor
 
 REPORT = "wpk_report.html"
 

@@ -10,15 +10,15 @@ import click
 from rich.console import Console
 
 from weldpeak import files, formats
+from weldpeak.assessing import Assessor
 from weldpeak.cli.parameters import choice, file, json_switch, number, one_of, switch, text
 from weldpeak.cli.printing import show
 from weldpeak.cli.progress import show_progress
 from weldpeak.errors import OutputError, SettingsError
+from weldpeak.methods.section.method import ON_WHOLE_JOINTS
 from weldpeak.methods.section.outline import Rounding
 from weldpeak.output.console import print_assessment
-from weldpeak.pipeline import Assessor
-from weldpeak.settings import Settings
-from weldpeak.settings.options import GROOVE_DEPTH, GROOVE_RADIUS
+from weldpeak.settings import OPTIONS, Settings
 from weldpeak.tools.joints.joint import KINDS, Joint
 
 if TYPE_CHECKING:
@@ -50,10 +50,10 @@ element_option = text("--element", "solid187|solid185|plane182", "For Ansys.", d
 @text("--load", "tension|bending|torsion", default="tension")
 @number("--stress", "The nominal range at the surface. Default: 100.", "MPA")
 @text("--material", "steel|aluminium", default="steel")
-@one_of("--method", ("sed", "notch-stress"), "Add it to the reference.")
+@one_of("--method", tuple(ON_WHOLE_JOINTS), "Add it to the reference.")
 @switch("--hfmi", "Add the energy at a groove in the plate's toe.")
-@number("--groove-radius", "Of that groove.", "MM", GROOVE_RADIUS, default=Settings.groove_radius)
-@number("--groove-depth", "Of that groove.", "MM", GROOVE_DEPTH, default=Settings.groove_depth)
+@number("--groove-radius", "Of that groove.", "MM", OPTIONS["groove_radius"].convert, default=Settings.groove_radius)
+@number("--groove-depth", "Of that groove.", "MM", OPTIONS["groove_depth"].convert, default=Settings.groove_depth)
 @number("--size", "Of the elements. Default: by the rules of the PSM.")
 @element_option
 @file("--apdl", "FILE.inp", "Write a deck for Ansys.")

@@ -33,7 +33,7 @@ from weldpeak.tools.multiaxial.critical_plane.strain import StrainCriterion, Str
 from weldpeak.tools.multiaxial.critical_plane.stress import StressCriterion
 from weldpeak.tools.multiaxial.parent_metal import read_parent_metal
 
-_slope, _constants = values.between(1, 100, from_low=True), values.several(values.number, 4)
+_slope, _constants = values.Between(1, 100, from_low=True), values.several(values.number, 4)
 
 # By criterion: the options that it needs, and those that it may have.
 _OPTIONS = {
@@ -63,7 +63,7 @@ _OF_RESULTS = ("load", "clearance", "selection", "units", "reader", "csv")
 @number("--shear-modulus", "Of the torsional one.", "MPA")
 @number("--axial-curve", "Strain-life constants.", "SF B EF C", _constants, nargs=4)
 @number("--torsional-curve", "The same in torsion.", "TF B GF C", _constants, nargs=4)
-@number("--poisson", "Effective. Default: 0.5; for a result the elastic one.", "NU", values.between(0, 0.5001))
+@number("--poisson", "Effective. Default: 0.5; for a result the elastic one.", "NU", values.Between(0, 0.5001))
 @number("--duration", "Of a random load. Default: 1 hour.", "TIME", values.seconds)
 @text("--load", "TEXT", '"2 amplitude=1 mean=0.5 phase=90", for each set. Default: 0 to the last.', multiple=True)
 @number("--clearance", "From sharp notches. Default: the plate's thickness.")

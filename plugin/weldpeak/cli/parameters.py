@@ -7,13 +7,11 @@ from typing import Any, TypeVar
 import click
 
 from weldpeak.errors import SettingsError
-from weldpeak.settings.values import Converter, UnexpectedError, between
+from weldpeak.settings import OPTIONS
+from weldpeak.settings.values import Between, Converter, UnexpectedError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Parameter = Callable[[Command], Command]
-
-UNITS_HELP = "Units of the file. Default: as it states, else inferred from Young's modulus."
-READER_HELP = "For Ansys files. Default: DPF where Ansys is installed, else the built-in reader."
 
 
 def text(flag: str, metavar: str, help: str = "", **more: Any) -> Parameter[Any]:
@@ -30,7 +28,7 @@ def switch(flag: str, help: str) -> Parameter[Any]:
 
 
 def number(
-    flag: str, help: str, unit: str = "MM", convert: Converter = between(1e-12, 1e12), **more: Any
+    flag: str, help: str, unit: str = "MM", convert: Converter = Between(1e-12, 1e12), **more: Any
 ) -> Parameter[Any]:
     """Read like the settings' numbers, with either decimal mark."""
     return text(
@@ -71,7 +69,7 @@ def choice(name: str, value: str, names: tuple[str, ...]) -> str:
 
 
 result_argument = file_argument("result", "RESULT")
-units_option = text("--units", "mm|m|in", UNITS_HELP)
-reader_option = text("--reader", "auto|dpf|builtin", READER_HELP)
+units_option = text("--units", "mm|m|in", OPTIONS["units"].help)
+reader_option = text("--reader", "auto|dpf|builtin", OPTIONS["reader"].help)
 json_switch = switch("--json", "Print JSON instead.")
 json_target = file("--json", "FILE|-", "Write the result as JSON.")

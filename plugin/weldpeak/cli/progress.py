@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
-from weldpeak.pipeline import Progress
+from weldpeak.assessing import Progress
 
 _PATIENCE_SECONDS = 10.0  # before a log gets lines; a terminal gets a spinner at once
 

@@ -11,7 +11,7 @@ from weldpeak.cli.printing import show
 from weldpeak.errors import SettingsError, TableError
 from weldpeak.mechanics.williams import ROOT_MM_PER_ROOT_M
 from weldpeak.readers.table import read_table
-from weldpeak.settings.values import between
+from weldpeak.settings.values import Between
 from weldpeak.tools import cracks
 from weldpeak.tools.joints import closed_form
 
@@ -59,7 +59,7 @@ def handbook(
 
 @sif.command()
 @file_argument("table", "PATH.csv")
-@number("--slope", "The logarithmic slope to reach.", "S", between(0.4, 0.5), default=0.496)
+@number("--slope", "The logarithmic slope to reach.", "S", Between(0.4, 0.5), default=0.496)
 @json_switch
 def path(table: Path, slope: float, json: bool) -> None:
     """K from the stress ahead of a finely meshed crack.
@@ -82,7 +82,7 @@ def path(table: Path, slope: float, json: bool) -> None:
 @number("--density", "The mean strain energy density within the radius.", "MPA", required=True)
 @number("--radius", "Of the circle round the tip.", required=True)
 @number("--youngs-modulus", "", "MPA", default=206_000)
-@number("--poisson", "", "NU", between(0, 0.5, from_low=True), default=0.3)
+@number("--poisson", "", "NU", Between(0, 0.5, from_low=True), default=0.3)
 @json_switch
 def sed(density: float, radius: float, youngs_modulus: float, poisson: float, json: bool) -> None:
     """K from the strain energy density, in plane strain and pure mode I."""

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
+from weldpeak.assessing import Assessor
 from weldpeak.cli.options import settings_from, with_settings_flags
 from weldpeak.cli.parameters import file, file_argument
 from weldpeak.cli.progress import show_progress
 from weldpeak.errors import OutputError, SettingsError
 from weldpeak.output.exports import check_exports
-from weldpeak.pipeline import Assessor
 
 
 @click.command()

@@ -13,6 +13,7 @@ from weldpeak.errors import SettingsError
 
 DESIGN_SURVIVAL = 97.7  # percent
 VALID_CYCLES = (1e4, 1e7)  # the range over which the published bands are drawn
+THICKNESS_SLACK = 0.02  # a measured thickness this close to a limit is on either side of it
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ from matplotlib import colormaps
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Floats
-from weldpeak.columns import PointTable
-from weldpeak.output.facts import measure
-from weldpeak.points import Method
+from weldpeak.methods.registry import METHODS
+from weldpeak.table import StationTable
 
 INK, MUTED, RULE, ACCENT, CRITICAL = "#1d2733", "#5d6b7a", "#d8dee5", "#0b62a4", "#d1361f"
 BODY, NO_RESULT = "#c9ced4", "#f7f7f7"
@@ -39,12 +38,13 @@ def linear_scale(title: str, values: Floats, colormap: str = "viridis") -> Scale
     return Scale(title, values / top, [formats.stress(value) for value in np.linspace(0, top, 5)], colormap)
 
 
-def _stress(table: PointTable) -> Scale:
-    method = str(Method(table.method.max(initial=0)))
-    return linear_scale(f"{measure(method).capitalize()}, MPa", table.eq_peak_mpa)
+def _stress(table: StationTable) -> Scale:
+    shown = table.method[table.assessed] if table.assessed.any() else table.method
+    quantities = " or ".join(dict.fromkeys(METHODS[name].quantity for name in dict.fromkeys(shown))) or "stress"
+    return linear_scale(f"{quantities.capitalize()}, MPa", table.eq_peak_mpa)
 
 
-def _life(table: PointTable) -> Scale:
+def _life(table: StationTable) -> Scale:
     decades = np.log10(np.clip(table.life_cycles, 1e-30, 1e30))
     shortest = float(np.fmin.reduce(decades, initial=20))
     labels = [formats.power(10 ** (shortest + step)) for step in range(_LIFE_DECADES, -1, -1)]
@@ -52,20 +52,20 @@ def _life(table: PointTable) -> Scale:
     return Scale("Life at 97.7 % survival, cycles", np.clip(1 - (decades - shortest) / _LIFE_DECADES, 0, 1), labels)
 
 
-def _mode_share(table: PointTable) -> Scale:
+def _mode_share(table: StationTable) -> Scale:
     labels = ["0 (mode I)", "25", "50", "75", "100 (modes II, III)"]
     return Scale("Share of shear in the energy, %", 1 - 1 / (1 + table.biaxiality), labels, "cividis")
 
 
-def _damage(table: PointTable) -> Scale:
+def _damage(table: StationTable) -> Scale:
     """At constant amplitude, that of one cycle."""
     damage = table.one_pass.damage(table.life_cycles)
     top = float(np.fmax.reduce(damage, initial=0)) or 1.0
-    title = "Damage in one pass" if table.spectrum else "Damage in one cycle"
+    title = "Damage in one pass" if table.lives.spectrum else "Damage in one cycle"
     return Scale(title, damage / top, [formats.power(value) for value in np.linspace(0, top, 5)])
 
 
-LINE_SCALES: dict[str, Callable[[PointTable], Scale]] = {
+LINE_SCALES: dict[str, Callable[[StationTable], Scale]] = {
     "Stress": _stress,
     "Life": _life,
     "Mode share": _mode_share,

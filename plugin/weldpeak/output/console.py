@@ -13,10 +13,10 @@ from weldpeak.assessment import Assessment
 from weldpeak.errors import printable
 from weldpeak.model.model import Model
 from weldpeak.model.shapes import Shape
-from weldpeak.notices import Code
 from weldpeak.output import comparison, facts, service
 
 _MOST_ROWS = 20
+_WIDEST_HEADING = 10
 _MOST_WARNINGS_PER_CODE = 3
 
 
@@ -142,7 +142,9 @@ def _comparison(assessment: Assessment, console: Console) -> None:
     header, *rows = comparison.life_table(assessment.lines_by_life()[:_MOST_ROWS])
     table = Table(box=None, header_style="cyan", padding=(0, 0, 0, 1))
     for name in header:
-        table.add_column(name.replace("notch-", "notch\n"), justify="right", no_wrap=True)
+        table.add_column(
+            name.replace("-", "\n") if len(name) > _WIDEST_HEADING else name, justify="right", no_wrap=True
+        )
     for row in rows:
         table.add_row(*row)
     console.print(table)
@@ -153,7 +155,7 @@ def _comparison(assessment: Assessment, console: Console) -> None:
 
 def _warnings(assessment: Assessment, console: Console) -> None:
     _heading(console, "Warnings")
-    seen: Counter[Code] = Counter()
+    seen: Counter[str] = Counter()
     shown = []
     for notice in assessment.warnings:
         seen[notice.code] += 1

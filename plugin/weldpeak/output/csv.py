@@ -8,53 +8,43 @@ import numpy as np
 
 from weldpeak.arrays import Array, Floats
 from weldpeak.assessment import Assessment
-from weldpeak.columns import OF_PLATES
-from weldpeak.methods.exclusions import Exclusion
-from weldpeak.points import Method
+from weldpeak.output.columns import method_columns
 
-_OF_SECTIONS = "k_only_eq_peak_mpa", "k_and_t_eq_peak_mpa", "as_welded_life_cycles"
+# Spreadsheets refer to columns by their place. So these keep theirs, and later ones follow.
+_FIXED_PLACES = (
+    *("line", "kind", "node", "x_mm", "y_mm", "z_mm", "position_mm", "excluded", "eq_peak_mpa", "life_cycles"),
+    *("median_life_cycles", "curve", "biaxiality", "raw_eq_peak_mpa", "opening_angle_deg", "element_size_mm"),
+    *("thickness_mm", "peak_1_mpa", "peak_2_mpa", "peak_3_mpa", "k_1", "k_2", "k_3", "method", "psm_eq_peak_mpa"),
+    *("integral_eq_peak_mpa", "integral_k_1", "integral_k_2", "integral_k_3", "t_stress_mpa", "notch_stress_mpa"),
+    *("k_only_eq_peak_mpa", "k_and_t_eq_peak_mpa", "as_welded_life_cycles", "warnings", "damage", "life_repeats"),
+    *("life_hours", "life_years", "design_life_cycles", "utilisation", "hot_spot_mpa", "membrane_mpa", "bending_mpa"),
+)
+_OF_THE_TABLE = (
+    *("position_mm", "eq_peak_mpa", "life_cycles", "median_life_cycles", "biaxiality", "raw_eq_peak_mpa"),
+    *("opening_angle_deg", "element_size_mm", "thickness_mm"),
+)
 
 
 def write_csv(assessment: Assessment, path: Path) -> None:
-    table, integral = assessment.table, assessment.table.integral
-    ids, exclusions = table.line.tolist(), table.exclusion.tolist()
-    kinds = {line.id: line.kind for line in assessment.lines}
+    """One row for each point, in UTF-8 with commas and decimal points."""
+    table = assessment.table
+    ids = table.line.tolist()
     of_model = [notice.code for notice in assessment.warnings if not notice.lines]
     codes = {line.id: " ".join(dict.fromkeys(of_model + [n.code for n in line.warnings])) for line in assessment.lines}
-    curves = [_as_text(curve.name) for curve in table.curves]
-    columns = {
+    curve_names = np.array([*(_as_text(curve.name) for curve in table.lives.curves), ""])
+    numbers = {name: getattr(table, name) for name in _OF_THE_TABLE} | table.in_service | method_columns(table)
+    columns: dict[str, Sequence[object]] = {
         "line": ids,
-        "kind": [kinds[id] for id in ids],
+        "kind": [assessment.line(id).kind for id in ids],
         "node": table.node.tolist(),
         **_triple(("x_mm", "y_mm", "z_mm"), table.xyz_mm),
-        "position_mm": _numbers(table.position_mm),
-        "excluded": [Exclusion(exclusion).reason for exclusion in exclusions],
-        **{name: _numbers(getattr(table, name)) for name in ("eq_peak_mpa", "life_cycles", "median_life_cycles")},
-        "curve": ["" if exclusion else curves[curve] for exclusion, curve in zip(exclusions, table.curve, strict=True)],
-        **{
-            name: _numbers(getattr(table, name))
-            for name in (
-                "biaxiality",
-                "raw_eq_peak_mpa",
-                "opening_angle_deg",
-                "element_size_mm",
-                "thickness_mm",
-            )
-        },
-        **_triple(("peak_1_mpa", "peak_2_mpa", "peak_3_mpa"), table.psm.peak_mpa),
-        **_triple(("k_1", "k_2", "k_3"), table.psm.k),
-        "method": np.array(list(map(str, Method)))[table.method].tolist(),
-        "psm_eq_peak_mpa": _numbers(table.psm.eq_peak_mpa),
-        "integral_eq_peak_mpa": _numbers(table.integral_mpa),
-        **_triple(("integral_k_1", "integral_k_2", "integral_k_3"), integral.k if integral else table.psm.k * np.nan),
-        "t_stress_mpa": _numbers(integral.t_stress_mpa if integral else table.integral_mpa),
-        "notch_stress_mpa": _numbers(table.notch_stress_mpa),
-        **{name: _numbers(getattr(table.section, name, np.full(len(ids), np.nan))) for name in _OF_SECTIONS},
+        "excluded": table.excluded.tolist(),
+        "curve": curve_names[np.where(table.assessed, table.lives.governing_columns, -1)].tolist(),
+        "method": table.method.tolist(),
         "warnings": [codes[id] for id in ids],
-        **{name: _numbers(values) for name, values in table.in_service().items()},
-        **{name: _numbers(getattr(table.plate, name, np.full(len(ids), np.nan))) for name in OF_PLATES},
+        **{name: _numbers(values) for name, values in numbers.items()},
     }
-    _write(columns, path)
+    _write({name: columns[name] for name in _FIXED_PLACES} | columns, path)
 
 
 def write_columns(arrays: Mapping[str, Array], path: Path) -> None:

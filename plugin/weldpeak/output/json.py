@@ -8,6 +8,7 @@ from typing import Any
 
 from weldpeak.assessment import Assessment, Line
 from weldpeak.notices import Notice
+from weldpeak.points import Point
 from weldpeak.settings.file import as_table
 from weldpeak.version import __version__
 
@@ -37,7 +38,7 @@ def as_json(assessment: Assessment) -> str:
                 "source": curve.source,
                 "knee": strict(curve.knee),
             }
-            for curve in assessment.table.curves
+            for curve in assessment.table.lives.curves
         ],
         "lines": [_line(line) for line in assessment.lines],
     }
@@ -61,6 +62,7 @@ def _line(line: Line) -> dict[str, Any]:
         "opening_angle_deg",
         "element_size_mm",
         "thickness_mm",
+        "finder",
         "method",
         "method_reason",
     )
@@ -79,6 +81,10 @@ def strict(value: Any) -> Any:
         return [strict(item) for item in value]
     if isinstance(value, Mapping):
         return {name: strict(item) for name, item in value.items()}
+    if isinstance(value, Point):
+        fields = dict(vars(value))
+        further = fields.pop("further")
+        return strict(fields | further)
     if hasattr(value, "__dataclass_fields__"):
         return {name: strict(item) for name, item in vars(value).items()}
     return value

@@ -7,11 +7,11 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from weldpeak import formats
 from weldpeak.arrays import Floats
 from weldpeak.assessment import Assessment, Line
+from weldpeak.formats import MODES
+from weldpeak.methods.registry import METHODS
 from weldpeak.output.colours import ACCENT, CRITICAL, INK
-from weldpeak.output.facts import MODES
-from weldpeak.output.plots import MARK, MOST_MARKERS, legend, plot_nothing, power_of_ten, style, with_gaps
+from weldpeak.output.plots import MARK, dots, legend, plot_nothing, power_of_ten, style, with_gaps
 from weldpeak.points import Point
-from weldpeak.settings.options import BY_CODE
 
 _BINS = 24
 _FEWEST_CYCLES = 0.2  # on the axis, so that half a cycle shows
@@ -19,12 +19,12 @@ _FEWEST_CYCLES = 0.2  # on the axis, so that half a cycle shows
 
 def plot_damage(axes: Axes, line: Line, point: Point | None) -> None:
     table = line.table
-    damage = table.in_service()["damage"]
+    damage = table.in_service["damage"]
     if not np.any(damage > 0):
         plot_nothing(axes, f"No damage on line {line.id}")
         return
     style(axes, f"Damage along line {line.id} ({line.kind})", "Position, mm", "Damage in one pass")
-    axes.plot(*with_gaps(table, damage), color=INK, lw=2.4, marker="." * (len(damage) <= MOST_MARKERS), ms=6)
+    axes.plot(*with_gaps(table, damage), color=INK, lw=2.4, marker=dots(table), ms=6)
     if point and not point.excluded:
         axes.plot(point.position_mm, point.damage, **MARK)
     axes.set_ylim(0, 1.15 * np.nanmax(damage))
@@ -34,12 +34,12 @@ def plot_damage(axes: Axes, line: Line, point: Point | None) -> None:
 def histogram(assessment: Assessment, point: Point) -> tuple[int, Floats, Floats, Floats]:
     """The point's strongest mode; the edges of its bins in MPa; and their cycles and shares of that mode's damage."""
     table = assessment.table
-    assert table.spectrum
-    row = np.flatnonzero((table.node == point.node) & (table.line == point.line))[0]
+    assert table.lives.spectrum
+    row = assessment.row_of(point)
     mode = int(table.mode_mpa[row].argmax())
-    signed = table.spectrum.signed[row, :, mode, None]
+    signed = table.lives.spectrum.signed[row, :, mode, None]
     largest = np.ptp(assessment.loading.extremes(signed))
-    curve = table.curves[table.curve[row]]
+    curve = table.lives.governing_curve(row)
     edges, slopes = np.linspace(0, 1, _BINS + 1), np.repeat([0, curve.slope], _BINS)
     above = assessment.loading.moments(signed / largest, slopes.tolist(), np.tile(edges[:-1], 2)[:, None])
     counts, damage = -np.diff(above.reshape(2, _BINS), append=0)
@@ -56,7 +56,7 @@ def plot_cycles(axes: Axes, assessment: Assessment, point: Point | None) -> None
     mode, edges, counts, shares = histogram(assessment, point)
     style(
         axes,
-        "Cycles" if point.method in BY_CODE else f"Cycles in mode {MODES[mode]}",
+        f"Cycles in mode {MODES[mode]}" if METHODS[point.method].has_modes else "Cycles",
         "Range, MPa",
         "Cycles in one pass",
     )

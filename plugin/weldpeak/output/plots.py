@@ -1,5 +1,6 @@
 """The two plots of the viewer and the report, drawn on axes that the caller owns."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -7,20 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from weldpeak import formats
-from weldpeak.arrays import Floats
+from weldpeak.arrays import Floats, highest
 from weldpeak.assessment import Assessment, Line
-from weldpeak.columns import PointTable
 from weldpeak.errors import printable
 from weldpeak.fatigue.curves import VALID_CYCLES, Curve
+from weldpeak.formats import MODES
+from weldpeak.methods.registry import METHODS
 from weldpeak.output.colours import ACCENT, CRITICAL, INK, MODE_COLOURS, MUTED, RULE
-from weldpeak.output.facts import MODES, measure
-from weldpeak.points import Method, Point
-from weldpeak.settings.options import BY_CODE
+from weldpeak.points import Point
+from weldpeak.table import StationTable
 
 FONT_SIZE = 8.5
-_OTHER = "#cc79a7"  # the method that does not govern
+_OTHERS = ("#cc79a7", "#56b4e9", "#d55e00")  # the methods that do not govern
+_DASHES = ("--", ":", "-.")
 _NARROW = 2.7  # inches
-MOST_MARKERS = 80
+_MOST_MARKERS = 80
 _VISIBLE_SHARE = 0.005  # a smaller mode would lie on the axis
 _WIDEST_CYCLES = (1e1, 1e12)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -37,61 +39,85 @@ MARK: dict[str, Any] = {
 
 def plot_line(axes: Axes, line: Line, point: Point | None) -> None:
     """Stress along a line, with `point` marked. The single point of a plane model is drawn as bars."""
-    table, label = line.table, f"{measure(line.method).capitalize()}, MPa"
-    if line.method in BY_CODE:
-        _plot_plate(axes, line, point, label)
+    method = METHODS[line.method]
+    label = f"{method.quantity.capitalize()}, MPa"
+    if not method.has_modes and line.critical is None:
+        plot_nothing(axes, f"No {method.quantity} on line {line.id}")
         return
-    if len(table.node) == 1:
-        style(axes, f"Line {line.id} ({line.kind}) by mode", "", label)
-        names = [*(f"mode {mode}" for mode in MODES), "PSM", "integral"]
-        values = [*table.mode_mpa[0], table.psm.eq_peak_mpa[0], table.integral_mpa[0]]
-        colours = [INK if table.method[0] == method else _OTHER for method in (Method.PSM, Method.INTEGRAL)]
-        if table.method[0] > Method.INTEGRAL:
-            names, values, colours = [*names, line.method], [*values, table.eq_peak_mpa[0]], [*colours, INK]
-        bars = axes.bar(names, np.nan_to_num(values), 0.6, color=[*MODE_COLOURS, *colours])
-        axes.bar_label(bars, list(map(formats.stress, values)), fontsize=FONT_SIZE, color=INK)
-        axes.grid(False, axis="x")
+    if len(line.table) == 1:
+        style(axes, f"Line {line.id} ({line.kind})", "", label)
+        shown = _plot_bars(axes, line)
     else:
         style(axes, f"Stress along line {line.id} ({line.kind})", "Position, mm", label)
-        _plot_stresses(axes, line)
-        if point:
+        shown = _plot_modes(axes, line) if method.has_modes else _plot_parts(axes, line)
+        if point and (method.has_modes or not point.excluded):
             axes.plot(point.position_mm, point.raw_eq_peak_mpa if point.excluded else point.eq_peak_mpa, **MARK)
     headroom = 1.35 if _inches(axes) > _NARROW else 1.6  # for the legend
-    axes.set_ylim(
-        0,
-        headroom * (np.fmax.reduce([*table.raw_eq_peak_mpa, *table.eq_peak_mpa, *table.integral_mpa], initial=0) or 1),
+    values = np.nan_to_num(shown)
+    axes.set_ylim(1.1 * min(values.min(), 0), headroom * values.max() or 1)
+
+
+def _other_series(line: Line) -> dict[str, Floats]:
+    """For a sum over modes, the same stress by the other methods; for another stress, its own parts."""
+    details = line.table.details
+    if not METHODS[line.method].has_modes:
+        return details[line.method].series()
+    others = (own for name, own in details.items() if name != line.method)
+    return {label: values for own in others for label, values in own.series().items() if np.isfinite(values).any()}
+
+
+def _plot_bars(axes: Axes, line: Line) -> list[Floats]:
+    table = line.table
+    bars: dict[str, tuple[Floats, str]] = {}
+    if METHODS[line.method].has_modes:
+        bars |= {f"mode {name}": (table.mode_mpa[:, mode], MODE_COLOURS[mode]) for mode, name in enumerate(MODES)}
+    bars |= {name: (values, _OTHERS[0]) for name, values in _other_series(line).items()}
+    bars[line.method] = table.eq_peak_mpa, INK
+    heights = [values[0] for values, _ in bars.values()]
+    drawn = axes.bar(list(bars), np.nan_to_num(heights), 0.6, color=[colour for _, colour in bars.values()])
+    axes.bar_label(drawn, list(map(formats.stress, heights)), fontsize=FONT_SIZE, color=INK)
+    axes.grid(False, axis="x")
+    return [values for values, _ in bars.values()]
+
+
+def _plot_parts(axes: Axes, line: Line) -> list[Floats]:
+    parts = {name: values for name, values in _other_series(line).items() if name != line.method}
+    position, result, *columns = with_gaps(line.table, line.table.eq_peak_mpa, *parts.values())
+    axes.plot(position, result, color=INK, lw=2.4, label=line.method)
+    for name, column, colour, dashes in zip(parts, columns, cycle(MODE_COLOURS), cycle(_DASHES)):
+        axes.plot(position, column, color=colour, lw=1.2, ls=dashes, label=name)
+    legend(axes, "upper left", 0.95)
+    return [result, *columns]
+
+
+def _plot_modes(axes: Axes, line: Line) -> list[Floats]:
+    table = line.table
+    others = _other_series(line)
+    position, raw, result, *columns = with_gaps(
+        table, table.raw_eq_peak_mpa, table.eq_peak_mpa, table.mode_mpa, *others.values()
     )
+    axes.plot(position, raw, color="#b9c1ca", lw=0.9, marker=dots(table), ms=4, label="raw")
+    for name, values, colour in zip(others, columns[len(MODES) :], cycle(_OTHERS)):
+        axes.plot(position, values, color=colour, lw=1.4, label=name, zorder=2.5)
+    axes.plot(position, result, color=INK, lw=2.4, marker=dots(table), ms=6, label="result")
+    for name, values, colour, dashes in zip(MODES, columns, MODE_COLOURS, _DASHES, strict=False):
+        if np.any(values > _VISIBLE_SHARE * highest(result)):
+            axes.plot(position, values, color=colour, lw=1.2, ls=dashes, label=f"mode {name}")
+    if not table.assessed.all():
+        at = table.position_mm[~table.assessed], table.raw_eq_peak_mpa[~table.assessed]
+        axes.plot(*at, "x", color=MUTED, ms=6, mew=1.4, label="excluded")
+    legend(axes, "upper left", 0.85)
+    return [raw, result, *columns]
 
 
-def _plot_plate(axes: Axes, line: Line, point: Point | None, label: str) -> None:
-    table, plate = line.table, line.table.plate
-    series = {line.method: table.eq_peak_mpa}
-    if plate:
-        series |= {"hot-spot": plate.hot_spot_mpa, "membrane": plate.membrane_mpa, "bending": plate.bending_mpa}
-    values = np.nan_to_num(list(series.values()))
-    if line.critical is None:
-        plot_nothing(axes, f"No {measure(line.method)} on line {line.id}")
-        return
-    colours = [INK, *MODE_COLOURS][: len(series)]
-    if len(table.node) == 1:
-        style(axes, f"Line {line.id} ({line.kind})", "", label)
-        bars = axes.bar(list(series), values[:, 0], 0.6, color=colours)
-        axes.bar_label(bars, list(map(formats.stress, values[:, 0])), fontsize=FONT_SIZE, color=INK)
-        axes.grid(False, axis="x")
-    else:
-        style(axes, f"Stress along line {line.id} ({line.kind})", "Position, mm", label)
-        position, *columns = with_gaps(table, *series.values())
-        for name, column, colour, dashes in zip(series, columns, colours, ("-", "--", ":", "-."), strict=False):
-            axes.plot(position, column, color=colour, lw=2.4 if colour == INK else 1.2, ls=dashes, label=name)
-        if point and not point.excluded:
-            axes.plot(point.position_mm, point.eq_peak_mpa, **MARK)
-        legend(axes, "upper left", 0.95)
-    axes.set_ylim(1.1 * min(values.min(), 0), 1.35 * values.max() or 1)
+def dots(table: StationTable) -> str:
+    """The marker for each node, if there are few enough to tell apart."""
+    return "." if len(table) <= _MOST_MARKERS else ""
 
 
 def plot_band(axes: Axes, assessment: Assessment, point: Point | None) -> None:
     """The scatter band of the curve that governs at `point`, with the point on its design line."""
-    curves = {curve.name: curve for curve in assessment.table.curves}
+    curves = {curve.name: curve for curve in assessment.table.lives.curves}
     if point is None or point.curve is None:
         plot_nothing(axes, "No life at this node")
         return
@@ -117,8 +143,8 @@ def plot_band(axes: Axes, assessment: Assessment, point: Point | None) -> None:
         axes.plot(life, stress, **MARK)
     else:
         axes.text(0.03, 0.05, "The point is off the plot", transform=axes.transAxes, color=CRITICAL, size=FONT_SIZE)
-    lowest, highest = curves[point.curve].straight.design_range(span[::-1])
-    log_axes(axes, span, (lowest / 1.4, highest * 3))
+    least, most = curves[point.curve].straight.design_range(span[::-1])
+    log_axes(axes, span, (least / 1.4, most * 3))
     legend(axes, "upper right", 1.25)
 
 
@@ -136,7 +162,7 @@ def power_of_ten(value: float, _: object = None) -> str:
     return "10" + f"{round(np.log10(value))}".translate(_SUPERSCRIPTS)
 
 
-def with_gaps(table: PointTable, *columns: Floats) -> Floats:
+def with_gaps(table: StationTable, *columns: Floats) -> Floats:
     """The positions and each column, broken where a selection leaves a gap in the line."""
     gaps = np.flatnonzero(np.diff(table.station) > 1) + 1
     return np.insert(np.column_stack([table.position_mm, *columns]), gaps, np.nan, 0).T
@@ -145,26 +171,6 @@ def with_gaps(table: PointTable, *columns: Floats) -> Floats:
 def plot_nothing(axes: Axes, reason: str) -> None:
     axes.set_axis_off()
     axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", color=MUTED, size=FONT_SIZE + 1)
-
-
-def _plot_stresses(axes: Axes, line: Line) -> None:
-    table = line.table
-    columns = table.raw_eq_peak_mpa, table.eq_peak_mpa, table.psm.eq_peak_mpa, table.integral_mpa, table.mode_mpa
-    position, raw, result, psm, integral, *modes = with_gaps(table, *columns)
-    dots = "." if len(position) <= MOST_MARKERS else ""
-    axes.plot(position, raw, color="#b9c1ca", lw=0.9, marker=dots, ms=4, label="raw")
-    other, label = (psm, "PSM") if line.method == "integral" else (integral, "integral")
-    if np.isfinite(other).any():
-        axes.plot(position, other, color=_OTHER, lw=1.4, label=label, zorder=2.5)
-    axes.plot(position, result, color=INK, lw=2.4, marker=dots, ms=6, label="result")
-    for name, values, colour, dashes in zip(MODES, modes, MODE_COLOURS, ("--", ":", "-."), strict=True):
-        if np.any(values > _VISIBLE_SHARE * np.fmax.reduce(result)):
-            axes.plot(position, values, color=colour, lw=1.2, ls=dashes, label=f"mode {name}")
-    excluded = table.exclusion > 0
-    if excluded.any():
-        at = table.position_mm[excluded], table.raw_eq_peak_mpa[excluded]
-        axes.plot(*at, "x", color=MUTED, ms=6, mew=1.4, label="excluded")
-    legend(axes, "upper left", 0.85)
 
 
 def _plot_curve(axes: Axes, curve: Curve, span: Any) -> None:

@@ -6,8 +6,7 @@ from weldpeak import formats
 from weldpeak.assessment import Assessment, DesignCheck
 from weldpeak.model.units import SECONDS, time_in_words
 from weldpeak.points import Point
-
-Rows = list[tuple[str, str]]
+from weldpeak.table import Rows
 
 
 def life_in_service(life: Point | DesignCheck) -> list[str]:

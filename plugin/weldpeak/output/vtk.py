@@ -7,14 +7,13 @@ import numpy as np
 
 from weldpeak.arrays import Ints
 from weldpeak.assessment import Assessment
-from weldpeak.columns import OF_PLATES
 from weldpeak.errors import OutputError
+from weldpeak.output.columns import method_columns
 from weldpeak.output.outline import Outline
 
 if TYPE_CHECKING:
     import pyvista
 
-# The last bytes of a complete file. VTK's writers do not raise when the disk is full.
 _SUFFIXES = ".vtp", ".vtu", ".vtk"
 _COLUMNS = (
     *("line", "node", "position_mm", "eq_peak_mpa", "life_cycles", "median_life_cycles", "biaxiality"),
@@ -54,12 +53,11 @@ def as_polydata(assessment: Assessment) -> "pyvista.PolyData":
         data.lines = np.column_stack([np.full(len(pairs), 2), pairs]).ravel()
         for name in _COLUMNS:
             data.point_data[name] = getattr(table, name)
-        data.point_data["peak_mpa"], data.point_data["k"] = table.psm.peak_mpa, table.psm.k
-        data.point_data["psm_eq_peak_mpa"] = table.psm.eq_peak_mpa
-        data.point_data["integral_eq_peak_mpa"] = table.integral_mpa
-        data.point_data.update({name: own for name, own in table.in_service().items() if not np.isnan(own).all()})
-        data.point_data.update({name: getattr(table.plate, name) for name in OF_PLATES if table.plate})
-        data.point_data["excluded"] = (table.exclusion > 0).astype(np.uint8)
+        data.point_data.update(method_columns(table))
+        for details in table.details.values():
+            data.point_data.update(details.vectors())
+        data.point_data.update({name: own for name, own in table.in_service.items() if not np.isnan(own).all()})
+        data.point_data["excluded"] = (~table.assessed).astype(np.uint8)
         data.set_active_scalars("eq_peak_mpa")
     return data
 

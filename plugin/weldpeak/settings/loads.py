@@ -10,7 +10,8 @@ from typing import Any, Self
 from weldpeak.errors import SettingsError
 from weldpeak.readers import SUFFIXES
 from weldpeak.settings import values
-from weldpeak.settings.values import UnexpectedError, between, option
+from weldpeak.settings.declaration import option, validate
+from weldpeak.settings.values import Between, UnexpectedError
 
 Load = int | str
 Rename = Callable[[str], str]
@@ -92,20 +93,51 @@ cases = mapping(_case_name, lambda _, factors: _factors(factors), "[cases] with 
 class LoadSettings:
     """The options that the settings as a whole and each event of a duty cycle have alike."""
 
-    set: Load | None = option(load)
-    range: tuple[Load, Load] | None = option(values.several(load, 2))
-    envelope: tuple[Load, ...] | None = option(_loads)
-    sequence: tuple[Load, ...] | None = option(_loads)
-    history: str | None = option(values.file_name)
-    column: str | None = option(lambda name: values.text(str(name)))
-    columns: Mapping[str, Load] | None = option(mapping(values.text, lambda _, one: load(one), '{"Force 1" = 1}'))
-    spectrum: str | None = option(values.file_name)
-    psd: str | None = option(values.file_name)
-    scale: float = option(between(0), 1.0)
-    duration: float | None = option(values.seconds)
+    set: Load | None = option(load, help="The stress range runs from zero to this set.", unit="N", unset="the last")
+    range: tuple[Load, Load] | None = option(
+        values.several(load, 2), help="The stress range runs between two sets.", unit="A B", values=2
+    )
+    envelope: tuple[Load, ...] | None = option(
+        _loads, help="The largest range between any of these sets.", unit="all|1-4,zero", page="loads.md"
+    )
+    sequence: tuple[Load, ...] | None = option(
+        _loads, help="These sets in order, as a history: those of a transient run.", unit="all|1-4,zero"
+    )
+    history: str | None = option(
+        values.file_name, help="A factor on the set over time, as CSV or xlsx.", unit="FILE.csv", page="loads.md"
+    )
+    column: str | None = option(
+        lambda name: values.text(str(name)),
+        help="Of the history or PSD, if it has several.",
+        unit="NAME",
+        unset="the only one",
+        label="Column",
+    )
+    columns: Mapping[str, Load] | None = option(
+        mapping(values.text, lambda _, one: load(one), '{"Force 1" = 1}'),
+        help="The load that each column of the history multiplies.",
+        is_table=True,
+        page="loads.md",
+    )
+    spectrum: str | None = option(
+        values.file_name, help="Blocks of a factor on the set: range, mean and count.", unit="FILE.csv"
+    )
+    psd: str | None = option(
+        values.file_name, help="The one-sided power spectral density of a factor on the set, over Hz.", unit="FILE.csv"
+    )
+    scale: float = option(
+        Between(0), 1.0, help="Multiplies the stress range. A fully reversed set has scale 2.", unit="F", label="Scale"
+    )
+    duration: float | None = option(
+        values.seconds,
+        help='Of one pass or cycle, in seconds or such as "12 min".',
+        unit="TIME",
+        unset="from the load",
+        label="Duration",
+    )
 
     def __post_init__(self) -> None:
-        values.validate(self)
+        validate(self)
         if self.set and self.range:
             raise SettingsError("set and range are both given. Choose one: a range from zero, or between two sets.")
         for rivals in _RIVALS:
@@ -129,7 +161,7 @@ class LoadSettings:
 class EventSettings(LoadSettings):
     """One event of a duty cycle."""
 
-    repeats: float = option(between(0), 1.0)
+    repeats: float = option(Between(0), 1.0)
 
 
 @dataclass(frozen=True)
@@ -159,7 +191,8 @@ def harmonic_load(text: str) -> HarmonicLoad:
 def renamed(load: Load, rename: Rename) -> Load:
     if not (found := in_other_file(load)):
         return load
-    return rename(found[0]) + f":{found[1]}" * (found[1] is not None)
+    file, result_set = found
+    return rename(file) if result_set is None else f"{rename(file)}:{result_set}"
 
 
 def displaced_by(changes: Mapping[str, Any]) -> dict[str, Any]:

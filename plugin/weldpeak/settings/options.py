@@ -1,39 +1,27 @@
-"""The options and their limits. Lengths are in mm and stresses in MPa, whatever the result file's units."""
+"""The settings of an assessment: all groups of options together, and the choices for single lines."""
 
 import dataclasses
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Self
 
 from weldpeak.errors import SettingsError
-from weldpeak.fatigue.codes import CODES
-from weldpeak.fatigue.curves import DESIGN_SURVIVAL, METALS, Curve
-from weldpeak.fatigue.spectral import SPECTRAL_METHODS
-from weldpeak.methods.plate.read_out import RULE_NAMES
-from weldpeak.model.units import NAMED_UNITS
-from weldpeak.readers import READERS
+from weldpeak.fatigue.curves import DESIGN_SURVIVAL
 from weldpeak.settings import loads, values
-from weldpeak.settings.loads import EventSettings, Load, LoadSettings, Rename
-from weldpeak.settings.nodes import node_ranges
-from weldpeak.settings.profile_file import BUILT_IN
-from weldpeak.settings.values import UnexpectedError, between, one_of, option, several
-from weldpeak.welds.symmetry import Plane
-
-BY_CODE = ("hot-spot", "structural", "nominal")
-METHODS = ("auto", "psm", "integral", "sed", "notch-stress", *BY_CODE)
-METHOD_HELP = (
-    "By default, the Peak Stress Method where its constants hold, else the notch integral; sed in thin sheets."
+from weldpeak.settings.declaration import option, options_of, same_as, validate
+from weldpeak.settings.groups import (
+    BUILT_IN_PROFILE,
+    METHOD_CHOICES,
+    DesignOptions,
+    JointOptions,
+    LoadOptions,
+    MethodOptions,
+    ModelOptions,
+    TreatmentOptions,
 )
-
-GROOVE_RADIUS, GROOVE_DEPTH = between(0.7, 10, from_low=True), between(0, 0.7)
-YIELD_STRENGTH = between(100, 2000, from_low=True)
-
-_positive = between(0)
-_length = between(1e-6, 1e6)
-_detail_class = between(5, 1000)
-_vector = several(values.number, 3)
+from weldpeak.settings.loads import Rename
+from weldpeak.settings.values import VECTOR, UnexpectedError
 
 
 @dataclass(frozen=True)
@@ -45,72 +33,19 @@ class LineSettings:
     """
 
     skip: bool = option(values.switch, False)
-    thickness: float | None = option(_length)
-    element_size: float | None = option(_length)
-    hfmi: bool | None = option(values.switch)
-    groove_radius: float | None = option(GROOVE_RADIUS)
-    groove_depth: float | None = option(GROOVE_DEPTH)
-    near: tuple[float, float, float] | None = option(_vector)
-    hot_spot_class: float | None = option(_detail_class)
-    hot_spot_rule: str | None = option(one_of(*RULE_NAMES))
-    nominal_class: float | None = option(_detail_class)
-    nominal_stress: float | None = option(_positive)
+    thickness: float | None = same_as(JointOptions, "thickness")
+    element_size: float | None = same_as(ModelOptions, "element_size")
+    hfmi: bool | None = same_as(TreatmentOptions, "hfmi")
+    groove_radius: float | None = same_as(TreatmentOptions, "groove_radius")
+    groove_depth: float | None = same_as(TreatmentOptions, "groove_depth")
+    near: tuple[float, float, float] | None = option(VECTOR)
+    hot_spot_class: float | None = same_as(MethodOptions, "hot_spot_class")
+    hot_spot_rule: str | None = same_as(MethodOptions, "hot_spot_rule")
+    nominal_class: float | None = same_as(MethodOptions, "nominal_class")
+    nominal_stress: float | None = same_as(MethodOptions, "nominal_stress")
 
     def __post_init__(self) -> None:
-        values.validate(self)
-
-
-@dataclass(frozen=True)
-class CurveSettings:
-    """A design curve of the user's, in ranges of the equivalent peak stress.
-
-    Give the strength at 97.7 % survival, or any two of that, the median strength and the scatter (the
-    strength at 2.3 % survival over that at 97.7 %).
-    """
-
-    name: str = option(values.text, "user's curve")
-    design_strength: float | None = option(_positive)
-    median_strength: float | None = option(_positive)
-    scatter: float | None = option(between(1, from_low=True))
-    slope: float | None = option(between(0, 100))
-    reference_cycles: float = option(_positive, 2e6)
-    control_radius: float | None = option(_length)
-
-    def __post_init__(self) -> None:
-        values.validate(self)
-        self.as_curve()
-
-    def as_curve(self) -> Curve:
-        design, median = self.design_strength, self.median_strength
-        if self.scatter and design and median:
-            raise SettingsError("give only two of design_strength, median_strength and scatter.")
-        if self.scatter:
-            design = design or (median and median / self.scatter**0.5)
-            median = median or (design and design * self.scatter**0.5)
-        if not design:
-            raise SettingsError("the life at 97.7 % survival needs design_strength, or median_strength and scatter.")
-        if median and median < design:
-            raise SettingsError("median_strength is below design_strength. Swap them.")
-        if self.slope is None:
-            raise SettingsError("slope is missing. Give the k of N = reference_cycles * (strength / range)^k.")
-        return Curve(self.name, design, median, self.slope, "given in the settings", self.reference_cycles)
-
-
-def _plane(value: Any) -> Plane:
-    if isinstance(value, Plane):
-        return value
-    if isinstance(value, str) and (match := re.fullmatch(r"\s*([xyz])\s*=(.+)", value.lower())):
-        normal = tuple(float(axis == match[1]) for axis in "xyz")
-        return Plane(_vector([values.number(match[2]) * part for part in normal]), _vector(normal))
-    if isinstance(value, Mapping):
-        entries = {values.normal_key(key): _vector(item) for key, item in value.items()}
-        if set(entries) == {"point", "normal"} and any(entries["normal"]):
-            return Plane(**entries)
-    raise UnexpectedError('planes such as "x=0" or {point = [0, 0, 0], normal = [1, 1, 0]}')
-
-
-def _planes(value: Any) -> tuple[Plane, ...]:
-    return tuple(map(_plane, value if isinstance(value, list | tuple) else [value]))
+        validate(self)
 
 
 def _lines(value: Any) -> Mapping[int, LineSettings]:
@@ -122,66 +57,17 @@ def _lines(value: Any) -> Mapping[int, LineSettings]:
     return MappingProxyType(lines)
 
 
-_events = loads.mapping(
-    values.text, lambda name, event: values.table_of(EventSettings, f"events.{name}", event), "[events.lift]"
-)
-_partial_factor = between(1, 10, from_low=True)
-
-
 @dataclass(frozen=True, kw_only=True)
-class Settings(LoadSettings):
-    """The options of an assessment, named as on the command line. `docs/settings.md` defines each."""
+class Settings(DesignOptions, MethodOptions, ModelOptions, TreatmentOptions, JointOptions, LoadOptions):
+    """The options of an assessment, named as on the command line. `docs/settings.md` lists them."""
 
-    reader: str = option(one_of(*READERS), "auto")
-    units: str | None = option(one_of(*NAMED_UNITS))
-    material: str | None = option(one_of(*METALS))
-    youngs_modulus: float | None = option(_positive)
-    poisson: float | None = option(between(0, 0.5, from_low=True))
-    cases: Mapping[str, Mapping[Load, float]] | None = option(loads.cases)
-    events: Mapping[str, EventSettings] | None = option(_events)
-    repeated_block: bool = option(values.switch, False)
-    spectral_method: str = option(one_of(*SPECTRAL_METHODS), SPECTRAL_METHODS[0])
-    allowed_damage: float = option(between(0, 10), 1.0)
-    load_ratio: float | None = option(values.number)
-    stress_relieved: bool = option(values.switch, False)
-    laser_welded: bool = option(values.switch, False)
-    hfmi: bool = option(values.switch, False)
-    yield_strength: float | None = option(YIELD_STRENGTH)
-    groove_radius: float = option(GROOVE_RADIUS, 2.0)
-    groove_depth: float = option(GROOVE_DEPTH, 0.2)
-    method: str = option(one_of(*METHODS), "auto")
-    compare: bool = option(values.switch, False)
-    code: str = option(one_of(*CODES), "iiw")
-    hot_spot_class: float | None = option(_detail_class)
-    hot_spot_rule: str | None = option(one_of(*RULE_NAMES))
-    nominal_class: float | None = option(_detail_class)
-    nominal_stress: float | None = option(_positive)
-    thickness_exponent: float | None = option(between(0, 1, from_low=True))
-    profile: str | None = option(values.file_name)
-    element_size: float | None = option(_length)
-    thickness: float | None = option(_length)
-    selection: str | None = option(values.text)
-    nodes: str | None = option(node_ranges)
-    symmetry: tuple[Plane, ...] = option(_planes, ())
-    max_opening_angle: float = option(between(30, 180), 160.0)
-    keep_facets: bool = option(values.switch, False)
-    biaxiality_limit: float = option(between(0, from_low=True), 0.5)
-    require_life: float | str | None = option(values.life)
-    survival: float = option(values.percentage, DESIGN_SURVIVAL)
-    gamma_ff: float = option(_partial_factor, 1.0)
-    gamma_mf: float = option(_partial_factor, 1.0)
-    curve: CurveSettings | None = option(lambda value: values.table_of(CurveSettings, "curve", value))
-    lines: Mapping[int, LineSettings] | None = option(_lines)
+    lines: Mapping[int, LineSettings] | None = option(_lines, is_table=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.laser_welded and (self.curve or self.method == "notch-stress"):
-            raise SettingsError("laser_welded picks curves, and so does a [curve] or the notch stress. Choose one.")
-        treated = self.hfmi or any(line.hfmi for line in (self.lines or {}).values())
-        if self.method in BY_CODE and (treated or self.laser_welded):
-            raise SettingsError(
-                f"the {self.method} method has no curves for HFMI or laser welds. Leave those out, or give --compare."
-            )
+        if self.laser_welded and self.curve:
+            raise SettingsError("laser_welded picks curves, and so does a [curve]. Choose one.")
+        METHOD_CHOICES[self.method](self)
         if self.load_ratio == 1:
             raise SettingsError("load_ratio is 1, a load that never changes. Give minimum over maximum of the cycle.")
         if self.stress_relieved and self.load_ratio is not None and not -1 <= self.load_ratio < 1:
@@ -204,12 +90,13 @@ class Settings(LoadSettings):
         return (self.survival, self.gamma_ff, self.gamma_mf) != (DESIGN_SURVIVAL, 1, 1)
 
     def with_files(self, rename: Rename) -> Self:
+        """A copy in which every file has the name that `rename` gives it."""
         cases = self.cases and {
             name: {loads.renamed(load, rename): factor for load, factor in case.items()}
             for name, case in self.cases.items()
         }
         events = self.events and {name: event.with_files(rename) for name, event in self.events.items()}
-        profile = rename(self.profile) if self.profile and self.profile.lower() != BUILT_IN else self.profile
+        profile = rename(self.profile) if self.profile and self.profile.lower() != BUILT_IN_PROFILE else self.profile
         return dataclasses.replace(super().with_files(rename), cases=cases, events=events, profile=profile)
 
     def files(self) -> list[str]:
@@ -218,12 +105,20 @@ class Settings(LoadSettings):
         self.with_files(lambda name: found.setdefault(name, name))
         return list(found)
 
+    def gives(self, name: str) -> bool:
+        """Whether the option differs from its default, for the model or for any line."""
+        default = OPTIONS[name].default
+        return any(getattr(table, name, None) not in (None, default) for table in (self, *(self.lines or {}).values()))
+
     def treats(self, id: int) -> bool:
         """Whether this line, if it is a toe, is treated by HFMI."""
-        return self.hfmi if (own := self.for_line(id).hfmi) is None else own
+        own = self.for_line(id).hfmi
+        return self.hfmi if own is None else own
 
     def for_line(self, id: int) -> LineSettings:
+        """The choices for the line of this id; all None if there are none."""
         return (self.lines or {}).get(id, _NO_CHOICES)
 
 
+OPTIONS = options_of(Settings)
 _NO_CHOICES = LineSettings()

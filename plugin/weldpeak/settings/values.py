@@ -5,7 +5,7 @@ import difflib
 import math
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -21,23 +21,6 @@ _SPELLINGS = {"aluminum": "aluminium", "inch": "in", "built-in": "builtin", "hot
 
 class UnexpectedError(Exception):
     """Carries a description of what would have been accepted."""
-
-
-def option(convert: Converter, default: Any = None) -> Any:
-    """A dataclass field that `validate` passes through `convert`. None always means "not given"."""
-    return dataclasses.field(default=default, metadata={"convert": convert})
-
-
-def validate(table: Any, required: bool = False) -> None:
-    for field in dataclasses.fields(table):
-        value = getattr(table, field.name)
-        if required and value is None:
-            raise SettingsError(f"{field.name} is missing. Add it.")
-        try:
-            clean = field.default if value is None or value is field.default else field.metadata["convert"](value)
-        except UnexpectedError as error:
-            raise SettingsError(f"{field.name} is {value!r:.60}, but must be {error}.") from None
-        object.__setattr__(table, field.name, clean)
 
 
 def normal_key(key: object) -> str:
@@ -84,17 +67,23 @@ def number(value: Any) -> float:
     return float(value) if abs(value) > 1 / _LARGEST else 0.0  # type: ignore[operator]
 
 
-def between(low: float, high: float = math.inf, *, from_low: bool = False) -> Converter:
-    """A number below `high`, and above `low` or with `from_low` equal to it."""
+@dataclasses.dataclass(frozen=True)
+class Between:
+    """Converts to a number below `high`, and above `low` or with `from_low` equal to it."""
 
-    def convert(value: Any) -> float:
+    low: float
+    high: float = math.inf
+    from_low: bool = False
+
+    def __call__(self, value: Any) -> float:
         found = number(value)
-        if not (low < found < high or (from_low and found == low)):
-            upper = f" and below {high:g}" if high < math.inf else ""
-            raise UnexpectedError(f"{'at least' if from_low else 'above'} {low:g}{upper}")
+        if not (self.low < found < self.high or (self.from_low and found == self.low)):
+            raise UnexpectedError(str(self))
         return found
 
-    return convert
+    def __str__(self) -> str:
+        lower = f"at least {self.low:g}" if self.from_low else f"above {self.low:g}"
+        return f"{lower} and below {self.high:g}" if self.high < math.inf else lower
 
 
 def counting_number(value: Any) -> int:
@@ -113,19 +102,25 @@ def several(convert: Converter, count: int) -> Converter:
     return convert_all
 
 
-def one_of(*names: str) -> Converter:
-    def convert(value: Any) -> str:
+@dataclasses.dataclass(frozen=True, eq=False)
+class OneOf:
+    """Converts to one of `names`, from any letter case. The collection may still grow after the declaration."""
+
+    names: Collection[str]
+
+    def __call__(self, value: Any) -> str:
         name = str(value).strip().lower()
         name = _SPELLINGS.get(name, name)
-        if name not in names:
-            raise UnexpectedError(" or ".join(names))
+        if name not in self.names:
+            raise UnexpectedError(str(self))
         return name
 
-    return convert
+    def __str__(self) -> str:
+        return " or ".join(self.names)
 
 
 def switch(value: Any) -> bool:
-    return one_of("true", "false")(value) == "true"
+    return OneOf(("true", "false"))(value) == "true"
 
 
 def text(value: Any) -> str:
@@ -147,7 +142,7 @@ def with_unit(value: Any, units: Mapping[str, str], example: str) -> tuple[float
     unit = match and units.get(match[2], units.get(match[2].removesuffix("s")))
     if match and not unit:
         raise UnexpectedError(f"a number, with or without a unit, such as {example}")
-    return between(0)(match[1] if match else value), unit or None
+    return Between(0)(match[1] if match else value), unit or None
 
 
 def seconds(value: Any) -> float:
@@ -169,3 +164,8 @@ def percentage(value: Any) -> float:
     if not 50 <= found < 100:
         raise UnexpectedError("a percentage from 50 to below 100")
     return found
+
+
+POSITIVE = Between(0)
+LENGTH = Between(1e-6, 1e6)  # mm
+VECTOR = several(number, 3)

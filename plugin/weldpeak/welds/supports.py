@@ -19,6 +19,7 @@ _IN_THE_PLANE = np.array([[0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1]], bool)
 
 
 def face_parities(model: Model, surface: Surface, named: tuple[symmetry.Plane, ...], result_set: int) -> Ints:
+    """(faces,): the `Parity` of each face in one set, as the supports show it or as the `named` planes say."""
     parities = symmetry.recognise_faces(model, surface, result_set)
     for plane in named:
         faces = symmetry.faces_on(surface, plane)
@@ -38,7 +39,9 @@ class Mirrors:
 
     @classmethod
     def at(cls, welds: Welds, parities: Ints) -> "Mirrors":
-        stations, surface = welds.stations, welds.surface
+        """From the `parities` (faces,) of one set."""
+        stations = welds.stations
+        surface = welds.surface
         faces = np.flatnonzero(parities)
         station, corner = matches(stations.nodes, surface.corners[faces].ravel())
         faces = faces[corner // 4]

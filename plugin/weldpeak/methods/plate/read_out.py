@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, group_mean, unit
-from weldpeak.methods.exclusions import Exclusion
+from weldpeak import reasons
+from weldpeak.arrays import Bools, Floats, Ints, Texts, dot, group_mean, unit
 from weldpeak.model.model import Model
 from weldpeak.model.sampling import Sampler
 from weldpeak.model.shapes import Shape
@@ -17,9 +17,14 @@ from weldpeak.model.tensors import as_matrices
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.sections import Walkers, walk_for
 
+OFF_THE_PLATE = "a read-out point falls off the plate"
+ON_ANOTHER_WELD = "a read-out point falls on another weld"
+
 
 @dataclass(frozen=True)
 class Rule:
+    """Where the stress is read, and the weights that extrapolate those readings to the toe."""
+
     name: str
     distances: tuple[float, ...]  # in thicknesses on a plate's surface, in mm on its edge
     weights: tuple[float, ...]
@@ -43,24 +48,28 @@ _WEIGHTS = np.array([[*rule.weights, 0][:3] for rule in RULES])
 _LARGEST = np.array([rule.largest_element for rule in RULES])
 _PRINCIPAL_WITHIN = np.radians(60)
 _DEPTHS, _DEPTH_WEIGHTS = np.polynomial.legendre.leggauss(10)
-_OFF_THE_NODE, _OFF_THE_END, _INSIDE = 1e-5, 0.03, 0.02  # of an edge; of an edge; of the thickness
+_OFF_THE_NODE = 1e-5  # of an edge
+_OFF_THE_END = 0.03  # of an edge
+_INSIDE = 0.02  # of the thickness
 _NARROW = 0.5  # of the depth below it: a face so narrow is a plate's edge
 _PARALLEL = np.cos(np.radians(15))
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
+    """The flanks to read, with a row for each."""
+
     stations: Ints
     halves: Ints  # of the flank, at or next to the station
-    thickness: Floats
-    rule: Ints  # -1 for the one that suits the mesh
+    thickness: Floats  # mm
+    rule: Ints  # an index into RULES; -1 for the one that suits the mesh
 
 
 @dataclass(frozen=True, eq=False)
 class PlateStresses:
-    """Per site. Stresses are signed, in the axes across the toe, along it, and their shear."""
+    """Per site, in mm and MPa. Stresses are signed, in the axes across the toe, along it, and their shear."""
 
-    exclusion: Ints
+    excluded: Texts
     rule: Ints
     too_coarse: Bools
     thickness: Floats  # on a plate's edge, the width of that edge
@@ -74,20 +83,29 @@ class PlateStresses:
 def plate_stresses(
     model: Model, welds: Welds, sites: Sites, sets: tuple[int, ...], parities: list[Ints]
 ) -> PlateStresses:
-    """`parities` are those of each face of the surface in each set."""
-    surface, on_plane = welds.surface, np.append(np.any(parities, axis=0), False)
+    """Read the plate at each site, and extrapolate to the toe.
+
+    Parameters
+    ----------
+    model, welds, sites
+        The model, its lines, and the flanks to read.
+    sets, parities
+        The numbers of the result sets, and for each the `Parity` of every face of the surface.
+    """
+    surface = welds.surface
+    on_plane = np.append(np.any(parities, axis=0), False)
     walkers = _walkers(welds, sites)
     width = _width(welds, sites, on_plane)
     on_edge = np.where(sites.rule < 0, width < _NARROW * sites.thickness, ON_EDGE[sites.rule])
-    scale, sizes = np.where(on_edge, 1, sites.thickness), surface.depths(sites.halves)
+    scale = np.where(on_edge, 1, sites.thickness)  # mm per unit of the rule
+    sizes = surface.depths(sites.halves)
     rule, too_coarse = _rules(model, welds, sites, on_edge, sizes / scale)
     distances = _DISTANCES[rule] * scale[:, None]
     stops = walk_for(surface, walkers, distances, welds.is_sharp)
     fell_short = np.any((stops.faces < 0) & np.isfinite(distances), axis=1)
-    exclusion = np.where(welds.is_reentrant[stops.barriers], Exclusion.ON_ANOTHER_WELD, Exclusion.OFF_THE_PLATE)
 
     site, point = np.nonzero((stops.faces >= 0) & ~fell_short[:, None])
-    fields = np.zeros((3, len(rule), len(sets), 3, 3))
+    fields = np.zeros((3, len(rule), len(sets), 3, 3))  # surface, membrane, bending; sites; sets; points; components
     if len(site):
         reach = float(max(sizes.max(), welds.stations.spacings[sites.stations].max()))
         beside = (walkers.points - surface.points[welds.stations.nodes[sites.stations]])[site] * (not surface.is_plane)
@@ -97,8 +115,13 @@ def plate_stresses(
     fields[:, fell_short] = np.nan
     at_toe = np.einsum("fnspc,np->fnsc", fields, _WEIGHTS[rule])
     at_toe[1:, on_edge] = np.nan
+    causes = {
+        ON_ANOTHER_WELD: fell_short & welds.is_reentrant[stops.barriers],
+        OFF_THE_PLATE: fell_short,
+        reasons.NO_STRESS: np.isnan(at_toe[0]).any(axis=(1, 2)),
+    }
     return PlateStresses(
-        exclusion=np.select([fell_short, np.isnan(at_toe[0]).any(axis=(1, 2))], [exclusion, Exclusion.NO_STRESS]),
+        excluded=reasons.first_that_holds(causes),
         rule=rule,
         too_coarse=too_coarse,
         thickness=np.where(on_edge, np.fmin(width, sites.thickness), sites.thickness),
@@ -125,6 +148,7 @@ def governing_angle(stress: Floats) -> Floats:
 
 
 def normal_stress(stress: Floats, angle: Floats) -> Floats:
+    """Of a plane stress (..., 3), in the direction at `angle` radians from the normal of the toe."""
     across, along, shear = np.moveaxis(stress, -1, 0)
     return across * np.cos(angle) ** 2 + along * np.sin(angle) ** 2 + shear * np.sin(2 * angle)
 
@@ -148,8 +172,10 @@ def _rules(model: Model, welds: Welds, sites: Sites, on_edge: Bools, sizes: Floa
 
 def _walkers(welds: Welds, sites: Sites) -> Walkers:
     """Each starts just beside its node, since a plane through nodes cuts the faces ambiguously."""
-    surface, stations = welds.surface, welds.stations
-    chords, tangents = surface.chords(sites.halves), stations.tangents[sites.stations]
+    surface = welds.surface
+    stations = welds.stations
+    chords = surface.chords(sites.halves)
+    tangents = stations.tangents[sites.stations]
     along = (
         np.full(len(chords), 0.5)
         if surface.is_plane
@@ -162,13 +188,16 @@ def _walkers(welds: Welds, sites: Sites) -> Walkers:
 
 def _width(welds: Welds, sites: Sites, on_plane: Bools) -> Floats:
     """Of the flank, along the toe. Between two planes of symmetry it has no end."""
-    surface, halves = welds.surface, sites.halves
+    surface = welds.surface
+    halves = sites.halves
     if surface.is_plane:
         return np.full(len(halves), np.inf)
     starts = surface.middles(halves) + surface.depths(halves)[:, None] * (
         surface.across(halves) / 2 - _INSIDE * surface.normals[halves // 4]
     )
-    tangents, width, mirrors = unit(surface.chords(halves)), np.zeros(len(halves)), np.zeros(len(halves), int)
+    tangents = unit(surface.chords(halves))
+    width = np.zeros(len(halves))
+    mirrors = np.zeros(len(halves), int)
     for direction in tangents, -tangents:
         faces, distances = welds.rays.exits(starts, direction)
         width += np.where(dot(surface.normals[faces], direction) > _PARALLEL, distances, np.inf)
@@ -181,7 +210,9 @@ class _Places:
 
     def __init__(self, welds: Welds, faces: Ints, points: Floats, beside: Floats, tangents: Floats) -> None:
         """`beside` leads from each point to one nearby that is clear of the model's side faces."""
-        self.welds, self.beside, surface = welds, beside, welds.surface
+        self.welds = welds
+        self.beside = beside
+        surface = welds.surface
         self.normals = surface.normals_at(faces, points)
         self.points = points + surface.bulges(faces, points)[:, None] * surface.normals[faces]
         across = unit(np.cross(self.normals, tangents))
@@ -197,7 +228,8 @@ class _Places:
         if model.mesh.is_plane:
             points[..., 2] = model.mesh.coordinates[0, 2]
         sampler = Sampler(model, points.reshape(-1, 3), 2 * reach)
-        located, found = sampler.locate(points.reshape(-1, 3)), []
+        located = sampler.locate(points.reshape(-1, 3))
+        found = []
         for number, mirror in zip(sets, mirrors, strict=True):
             tensors = as_matrices(sampler.stresses(*located, number)).reshape(*points.shape[:2], 3, 3)
             stress = np.einsum("nai,npij,nbj->npab", self.axes, tensors, self.axes)[..., [0, 1, 0], [0, 1, 1]]
@@ -210,7 +242,9 @@ class _Places:
 
     def _depths(self, thickness: Floats, parities: list[Ints]) -> tuple[Floats, Ints]:
         """How much of the plate is modelled, and per set the parity of the plane that halves it."""
-        surface, inward, margins = self.welds.surface, -self.normals, _INSIDE * thickness
+        surface = self.welds.surface
+        inward = -self.normals
+        margins = _INSIDE * thickness
         starts = self.points + self.beside + margins[:, None] * inward
         faces, distances = self.welds.rays.exits(starts, inward)
         hit = faces >= 0

@@ -18,7 +18,6 @@ from matplotlib.figure import Figure
 
 from weldpeak import files, formats
 from weldpeak.assessment import Assessment
-from weldpeak.methods.psm import constants as psm_constants
 from weldpeak.output import comparison, facts, service
 from weldpeak.output.colours import LINE_SCALES
 from weldpeak.output.load_plots import plot_cycles, plot_damage
@@ -32,7 +31,7 @@ _PLOTTED_LINES = 3
 
 
 def write_report(assessment: Assessment, path: Path) -> None:
-    ranked, critical = assessment.lines_by_life(), assessment.critical
+    ranked = assessment.lines_by_life()
     scales = {name: make(assessment.table) for name, make in LINE_SCALES.items()}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
@@ -44,7 +43,7 @@ def write_report(assessment: Assessment, path: Path) -> None:
     page = environment.get_template("report.html").render(
         assessment=assessment,
         model=assessment.model,
-        critical=critical,
+        critical=assessment.critical,
         facts=facts,
         comparison=comparison,
         formats=formats,
@@ -63,17 +62,16 @@ def write_report(assessment: Assessment, path: Path) -> None:
                 _svg(partial(plot_cycles, assessment=assessment, point=line.critical), 4.0),
             )
             for line in ranked[:_PLOTTED_LINES]
-            if assessment.table.spectrum
+            if assessment.table.lives.spectrum
         },
         requirement=service.requirement(assessment),
         sections=[
-            (line, _svg(partial(plot_section, assessment=assessment, point=line.critical), 3.6))
+            (line, drawing, _svg(partial(plot_section, drawing=drawing, point=line.critical), 3.6))
             for line in ranked[:_PLOTTED_LINES]
-            if line.critical and line.critical.section
+            if line.critical and (drawing := facts.drawing(assessment, line.critical))
         ],
         scales=scales,
         scene=scene_data(assessment, scales),
-        constants_source=psm_constants.SOURCE,
         settings=as_toml(assessment.settings),
         fingerprints=_fingerprints({**assessment.model.files, **assessment.loading.files}),
         version=__version__,

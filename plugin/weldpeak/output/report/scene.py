@@ -36,7 +36,7 @@ def scene_data(assessment: Assessment, scales: dict[str, Scale]) -> dict[str, An
         "edges": positions(outline.points[outline.sharp_edges]),
         "nodes": positions(table.xyz_mm),
         "segments": _packed(segments(assessment), "<u4"),
-        "excluded": _packed(table.exclusion > 0, "u1"),
+        "excluded": _packed(~table.assessed, "u1"),
         "colours": {name: _packed(scale.colours(scale.fractions), "u1") for name, scale in scales.items()},
         "critical": table.worst(),
         "label": critical and facts.flag(critical),

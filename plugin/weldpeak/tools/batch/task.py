@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from weldpeak import files
+from weldpeak.assessing import Assessor
 from weldpeak.errors import OUT_OF_MEMORY, WeldpeakError
-from weldpeak.pipeline import Assessor
 from weldpeak.readers import read
 from weldpeak.settings import Settings
 from weldpeak.settings.file import as_options

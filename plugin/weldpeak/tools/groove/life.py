@@ -6,24 +6,36 @@ from pathlib import Path
 
 import numpy as np
 
+from weldpeak.assessing.source import LoadedResult
 from weldpeak.errors import ResultFileError
 from weldpeak.fatigue import hfmi
 from weldpeak.fatigue.curves import STEEL, Curve
+from weldpeak.methods.section.treatment import NOTABLE_SHEAR, check_groove_curve
 from weldpeak.model.units import metal_of
 from weldpeak.notices import Code, Notice
-from weldpeak.pipeline.checks.section import NOTABLE_SHEAR, groove_curve
-from weldpeak.pipeline.prepare.source import LoadedResult
 from weldpeak.settings import Settings
 from weldpeak.tools.groove.energy import GrooveEnergy, groove_energy
 
 
 def assess_groove(path: Path, settings: Settings, opening_deg: float) -> tuple[GrooveEnergy, Curve, list[Notice]]:
+    """The energy at the groove's most stressed point, the curve to read it on, and the warnings.
+
+    Parameters
+    ----------
+    path
+        The result file.
+    settings
+        Must give the `selection` of the groove's faces, the `yield_strength` and the `load_ratio`.
+    opening_deg
+        The toe's angle before the treatment.
+    """
     assert settings.selection
     assert settings.yield_strength
     assert settings.load_ratio is not None
     curve = hfmi.groove_curve(settings.yield_strength, settings.load_ratio)
     model, loading = LoadedResult(path).under(settings)
-    sets, nodes = loading.sets, model.selection(settings.selection)
+    sets = loading.sets
+    nodes = model.selection(settings.selection)
     start, end = loading.largest_cycle(np.ones(len(sets)))
     elements = np.unique(model.mesh.elements_at(nodes)[1])
     numbers = np.unique(model.mesh.material_numbers[elements]).tolist()
@@ -37,7 +49,7 @@ def assess_groove(path: Path, settings: Settings, opening_deg: float) -> tuple[G
         model, nodes, dict(zip(sets, (end - start).tolist(), strict=True)), opening_deg, poisson, STEEL.control_radius
     )
     scaled = {name: settings.scale * getattr(energy, name) for name in ("eq_peak_mpa", "principal_mpa")}
-    findings = list(groove_curve(curve.design_strength, settings.yield_strength, math.nan))
+    findings = list(check_groove_curve(curve.design_strength, settings.yield_strength, math.nan))
     if energy.biaxiality > NOTABLE_SHEAR:
         findings.append((Code.HFMI_SHEAR, "The curves are for mode I. Rely on the gain only after tests."))
     return dataclasses.replace(energy, **scaled), curve, [Notice(*finding) for finding in findings]

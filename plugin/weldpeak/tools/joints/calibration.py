@@ -9,14 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from weldpeak.arrays import Floats, norm
+from weldpeak.assessing import Assessor, Progress
 from weldpeak.assessment import Assessment, Line
 from weldpeak.errors import ResultFileError
 from weldpeak.mechanics import williams
-from weldpeak.methods.exclusions import Exclusion
+from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.methods.psm.constants import Family, family_of
+from weldpeak.methods.psm.method import PSM
 from weldpeak.methods.psm.profile import Constant, Profile, element_name, solver_name
 from weldpeak.model.shapes import Shape
-from weldpeak.pipeline import Assessor, Progress
 from weldpeak.readers import SUFFIXES
 from weldpeak.settings import Settings
 from weldpeak.tools.joints.joint import Joint
@@ -110,22 +111,25 @@ def _constant(samples: list[Sample]) -> Constant:
 def _samples(name: str, assessment: Assessment) -> Iterator[tuple[Line, Sample]]:
     from weldpeak.tools.joints.reference import reference_intensities
 
-    solid, table = JOINTS[name], assessment.table
-    reference, notches = reference_intensities(solid.joint), solid.layout.notches
+    solid = JOINTS[name]
+    table = assessment.table
+    psm = PSM.details_in(table)
+    reference = reference_intensities(solid.joint)
+    notches = solid.layout.notches
     stresses = {key: williams.mode_stresses(k, notches[key].opening_deg, 0.3, 0.28) for key, k in reference.items()}
     highest = max(map(norm, stresses.values()))
     for key, notch in notches.items():
         if norm(stresses[key]) < _LEAST_STRESS_SHARE * highest:
             continue
-        rows = solid.on_notch(table.xyz_mm, notch.tip, 1e-3) & (table.psm.exclusion == Exclusion.NONE)
-        measured = np.fmax.reduce(table.integral_mpa[rows], initial=np.nan)
+        rows = solid.on_notch(table.xyz_mm, notch.tip, 1e-3) & np.isfinite(psm.eq_peak_mpa)
+        measured = np.fmax.reduce(INTEGRAL.details_in(table).eq_peak_mpa[rows], initial=np.nan)
         if not rows.any() or abs(measured / norm(stresses[key]) - 1) > _PLAUSIBLE:
             raise ResultFileError(
                 f"{assessment.model.path.name} is not the joint of its deck: its {key} is missing, too coarse or "
                 f"otherwise loaded. It must be {solid.joint}, in mm and MPa."
             )
         sizes = table.element_size_mm[rows, None]
-        k_fe = reference[key] / np.maximum(table.psm.peak_mpa[rows] * sizes ** (1 - table.psm.eigenvalue[rows]), 1e-30)
+        k_fe = reference[key] / np.maximum(psm.peak_mpa[rows] * sizes ** (1 - psm.eigenvalue[rows]), 1e-30)
         for mode in np.flatnonzero(stresses[key] ** 2 > _LEAST_ENERGY_SHARE * norm(stresses[key]) ** 2).tolist():
             sample = Sample(
                 name, mode + 1, round(notch.opening_deg), notch.size / float(np.median(sizes)), k_fe[:, mode]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import METALS
 from weldpeak.settings import values
-from weldpeak.settings.values import between, one_of, option
+from weldpeak.settings.declaration import option, validate
+from weldpeak.settings.values import Between, OneOf
 
 
 class Kind(NamedTuple):
@@ -42,7 +43,7 @@ KINDS = {
 }
 _MOST_SLENDER = 500  # the largest dimension over the smallest
 _ROUND_OFF = 1e-9  # relative, so that a dimension right at its limit passes
-_dimension = between(0.01, 1e4, from_low=True)
+_dimension = Between(0.01, 1e4, from_low=True)
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Joint:
         If the values do not make a joint of this kind.
     """
 
-    kind: str = option(one_of(*KINDS))
+    kind: str = option(OneOf(KINDS))
     plate: float = option(_dimension, 0.0)
     attachment: float = option(_dimension, 0.0)
     leg: float = option(_dimension, 0.0)
@@ -99,15 +100,15 @@ class Joint:
     crack: float = option(_dimension, 0.0)
     gap: float = option(_dimension, 0.0)
     full_penetration: bool = option(values.switch, False)
-    load: str = option(one_of("tension", "bending", "torsion"), "tension")
-    stress: float = option(between(0, 1e6), 100.0)
-    material: str = option(one_of(*METALS), "steel")
-    angle: float = option(between(110, 160, from_low=True), 0.0)
+    load: str = option(OneOf(("tension", "bending", "torsion")), "tension")
+    stress: float = option(Between(0, 1e6), 100.0)
+    material: str = option(OneOf(METALS), "steel")
+    angle: float = option(Between(110, 160, from_low=True), 0.0)
     weld: float = option(_dimension, 0.0)
     grip: float = option(_dimension, 0.0)
 
     def __post_init__(self) -> None:
-        values.validate(self)
+        validate(self)
         self._check_kind()
         self._check_proportions()
         self._check_grips()

@@ -5,7 +5,8 @@ import numpy as np
 from weldpeak.arrays import Floats, unit
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import METALS
-from weldpeak.methods.section.outline import FILLET, KEYHOLE, Edge, Loop, Outline, Rounding, SectionError
+from weldpeak.methods.section.method import ON_WHOLE_JOINTS
+from weldpeak.methods.section.outline import Edge, Loop, Outline, Rounding, SectionError
 from weldpeak.methods.section.quantities import Section
 from weldpeak.tools.joints.joint import Joint
 from weldpeak.tools.joints.layouts import Layout, Spot, layout_of
@@ -37,12 +38,10 @@ def local_values(joint: Joint, method: str | None, groove: Rounding | None) -> d
     if groove and "toe" not in notches:
         raise SettingsError(f"a {joint.kind} joint has no toe to treat. Leave out --hfmi.")
     values: dict[str, dict[str, float]] = {name: {} for name in notches}
-    for name, notch in notches.items():
-        if method == "sed":
-            values[name]["sed_eq_peak_mpa"] = local_stress(joint, name, None)
-        elif method:
-            rounding = KEYHOLE if notch.opening_deg < ROOT_BELOW_DEG else FILLET
-            values[name]["notch_stress_mpa"] = local_stress(joint, name, rounding)
+    if method:
+        by_section, key = ON_WHOLE_JOINTS[method]
+        for name, notch in notches.items():
+            values[name][key] = local_stress(joint, name, by_section.rounding(notch.opening_deg < ROOT_BELOW_DEG))
     if groove:
         values["toe"]["hfmi_eq_peak_mpa"] = local_stress(joint, "toe", groove)
     return values

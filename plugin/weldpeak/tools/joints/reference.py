@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from weldpeak.arrays import Floats, norm
+from weldpeak.assessing import Assessor
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import METALS
 from weldpeak.fem.plane import solve_supported
 from weldpeak.fem.plane_mesh import PlaneMesh, PlaneStresses, Side
 from weldpeak.mechanics import williams
 from weldpeak.mechanics.tip_fit import TipFit
-from weldpeak.pipeline import Assessor
+from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.settings import Settings
 from weldpeak.tools.joints import solver
 from weldpeak.tools.joints.joint import Joint
@@ -148,12 +149,12 @@ def _from_solid(joint: Joint) -> dict[str, Floats]:
     solid = Solid(joint, least / _SOLID_FINENESS)
     with tempfile.TemporaryDirectory() as folder:
         write_rst(Path(folder, "fine.rst"), solver.solve_solid(solid, largest=max(joint.plate / 2, least), grading=0.4))
-        table = Assessor(Path(folder, "fine.rst")).assess(Settings(method="integral", reader="builtin")).table
-    assert table.integral
-    known = np.isfinite(table.integral_mpa)
+        table = Assessor(Path(folder, "fine.rst")).assess(Settings(method=INTEGRAL.name, reader="builtin")).table
+    integral = INTEGRAL.details_in(table)
+    known = np.isfinite(integral.eq_peak_mpa)
     distances = {name: norm(table.xyz_mm[known] - [*notch.tip, 0]) for name, notch in solid.layout.notches.items()}
     if lacking := [name for name, found in distances.items() if found.min(initial=np.inf) > least]:
         raise SettingsError(
             f"this joint ({joint}) is too narrow for a reference at its {lacking[0]}. Give more --width."
         )
-    return {name: table.integral.k[known][found.argmin()] for name, found in distances.items()}
+    return {name: integral.k[known][found.argmin()] for name, found in distances.items()}

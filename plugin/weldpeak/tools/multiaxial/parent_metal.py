@@ -8,24 +8,25 @@ from pathlib import Path
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, group_max, norm
+from weldpeak.assessing.source import LoadedResult
 from weldpeak.errors import ResultFileError, SettingsError
 from weldpeak.fatigue.loading import Envelope
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.model import Model
 from weldpeak.notices import Code, Notice
-from weldpeak.pipeline.prepare.source import LoadedResult
-from weldpeak.pipeline.prepare.survey import Measures, Surveyor
 from weldpeak.settings import Settings
 from weldpeak.settings.loads import ZERO, HarmonicLoad
 from weldpeak.tools.multiaxial.critical_plane.cycle import Harmonic
 from weldpeak.welds.lines import Welds
-from weldpeak.welds.supports import held_off_planes
+from weldpeak.welds.survey import Survey, Surveyor
 
 _LEAST_ELEMENTS = 2.5  # the clearance that no option undercuts
 
 
 @dataclass(frozen=True, eq=False)
 class ParentMetal:
+    """The surface `nodes` (n,) of a model that are clear of singularities, and the stress `cycle` at each in MPa."""
+
     model: Model
     nodes: Ints
     cycle: Harmonic
@@ -40,15 +41,16 @@ def read_parent_metal(
     """Without `loads`, the cycle runs from zero to the last set. The clearance is by default the plate's thickness."""
     result = LoadedResult(path)
     model, loading = result.under(settings.updated(envelope=[ZERO, *(one.load for one in loads)] if loads else None))
-    loads, (states, _) = loads or [HarmonicLoad(loading.sets[0], 0.5, 0.5)], loading.events[0]
+    loads = loads or [HarmonicLoad(loading.sets[0], 0.5, 0.5)]
+    states, _ = loading.events[0]
     assert isinstance(states, Envelope)
-    surveyor = Surveyor(model)
-    welds, measures = surveyor.survey(settings, loading.sets).welds, surveyor.measures(settings, loading.sets)
-    faces = welds.surface.corners[~measures.on_plane] % len(model.mesh.coordinates)
+    survey = Surveyor(model).survey(loading.sets, settings.symmetry, settings.max_opening_angle, settings.keep_facets)
+    welds = survey.welds
+    faces = welds.surface.corners[~survey.on_plane] % len(model.mesh.coordinates)
     nodes = np.unique(faces)
     if settings.selection:
         nodes = np.intersect1d(nodes, model.selection(settings.selection))
-    near = _near_singularities(model, welds, measures, loading.sets, nodes, clearance)
+    near = _near_singularities(survey, nodes, clearance)
     if near.all():
         raise SettingsError(
             f"{path.name} has no surface node clear of its notches and supports. Model more of the parts, mesh them "
@@ -58,7 +60,8 @@ def read_parent_metal(
     stored = np.isfinite(stresses).all(axis=(0, 2))
     if not stored.any():
         raise ResultFileError(f"{path.name} holds no stresses on its surface. Store them, and solve again.")
-    kept, weights = nodes[~near][stored], np.array([_weights(one) for one in loads]).T @ states.states[1:]
+    kept = nodes[~near][stored]
+    weights = np.array([_weights(one) for one in loads]).T @ states.states[1:]
     distance = f"{clearance:g} mm" if clearance else "one plate thickness"
     words = {
         "load": " + ".join(map(str, loads)),
@@ -76,17 +79,21 @@ def _weights(load: HarmonicLoad) -> tuple[float, float, float]:
     return load.mean, load.amplitude * math.cos(lag), -load.amplitude * math.sin(lag)
 
 
-def _near_singularities(
-    model: Model, welds: Welds, measures: Measures, sets: tuple[int, ...], nodes: Ints, clearance: float | None
-) -> Bools:
-    surface, stations, points = welds.surface, welds.stations, model.mesh.coordinates
+def _near_singularities(survey: Survey, nodes: Ints, clearance: float | None) -> Bools:
+    """Which of the `nodes` are too near a notch, a support or contact for their stress to mean anything."""
+    model = survey.model
+    sets = survey.sets
+    welds = survey.welds
+    surface = welds.surface
+    stations = welds.stations
+    points = model.mesh.coordinates
     lengths = norm(surface.chords(np.arange(len(surface.origins))))
     sizes: Floats = np.nan_to_num(group_max(surface.origins % len(points), lengths, len(points)))
-    held = held_off_planes(model, surface, measures.on_plane, sets)
+    held = survey.supported_nodes
     if model.results.constraints(sets[0]) is None:
         at_rest = np.all([model.results.displacements(number)[nodes] == 0 for number in sets], axis=(0, 2))
         held = np.append(held, nodes[at_rest])
-    wanted = np.fmax(clearance or measures.sizes.flank_thickness[:, 0], 0)
+    wanted = np.fmax(clearance or survey.sizes.flank_thickness[:, 0], 0)
     centres = np.concatenate([stations.nodes, stations.far_nodes, held, welds.pinched_nodes]) % len(points)
     radii = _LEAST_ELEMENTS * sizes[centres]
     radii[: len(stations.nodes)] = np.maximum(radii[: len(stations.nodes)], wanted)
@@ -97,7 +104,7 @@ def _near_singularities(
 
 def _warnings(model: Model, welds: Welds, sets: tuple[int, ...], nodes: Ints, stored: Bools) -> list[Notice]:
     elements = np.unique(welds.surface.elements[np.isin(welds.surface.corners, nodes).any(axis=1)])
-    causes = {
+    causes: dict[Code, tuple[bool, str]] = {
         Code.NOT_ASSESSED: (not stored.all(), f"{np.sum(~stored):,} surface nodes have no stress. Store them all."),
         Code.ELEMENTS_SKIPPED: (bool(model.skipped_elements), "Shells and beams are not checked. Use solids."),
         Code.UNLIKE_MATERIALS: (

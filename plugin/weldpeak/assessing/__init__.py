@@ -1,0 +1,82 @@
+"""The one way from a model and its settings to an assessment: find, choose, evaluate, life, verdict."""
+
+import os
+from functools import partial
+
+from weldpeak.assessing import refusals, second_reading
+from weldpeak.assessing.assembly import assemble
+from weldpeak.assessing.choice import choose
+from weldpeak.assessing.comparison import with_comparison
+from weldpeak.assessing.lives import criteria_of, tabulate
+from weldpeak.assessing.scope import choose_scope
+from weldpeak.assessing.source import LoadedResult, Reading
+from weldpeak.assessment import Assessment
+from weldpeak.methods.case import Case, Progress, Task
+from weldpeak.methods.psm.method import screen
+from weldpeak.model.model import Model
+from weldpeak.readers import read
+from weldpeak.settings import Settings
+from weldpeak.welds.survey import Surveyor
+
+__all__ = ["Assessor", "Progress"]
+
+
+class Assessor:
+    """Assesses one result under changing settings, keeping whatever the change does not affect.
+
+    Parameters
+    ----------
+    source
+        A result file, or a model that has been read.
+    reading
+        Takes the place of `weldpeak.read`.
+    """
+
+    def __init__(self, source: Model | str | os.PathLike[str], reading: Reading = read) -> None:
+        self._result = LoadedResult(source, reading)
+        self._surveyor: Surveyor | None = None
+
+    @property
+    def model(self) -> Model | None:
+        """As it was read, once it has been."""
+        return self._result.model
+
+    def assess(self, settings: Settings, progress: Progress | None = None) -> Assessment:
+        """Raises `WeldpeakError` on bad input. `progress` is called with the name of each stage."""
+        by_one_method = partial(self._assess, progress=progress or (lambda stage: None))
+        assessment = by_one_method(settings)
+        return with_comparison(assessment, by_one_method) if settings.compare and assessment.lines else assessment
+
+    def assess_narrowed(self, settings: Settings, progress: Progress | None = None) -> Assessment:
+        """The same result, with `nodes` cut down to those on welds: Ansys hands over whole bodies."""
+        assessment = self.assess(settings, progress)
+        if not settings.nodes or not assessment.lines or settings.selection:
+            return assessment
+        everything = len(assessment.table) == len(assessment.welds.stations.nodes)
+        narrowed = settings.updated(nodes=None if everything else assessment.table.node)
+        return assessment if narrowed == settings else self.assess(narrowed)
+
+    def _assess(self, settings: Settings, progress: Progress) -> Assessment:
+        case = self._case(settings, progress)
+        choice = choose(case)
+        table = tabulate(case, choice)
+        assessment = assemble(case, choice, table)
+        if second_reading.confirm(assessment):
+            assessment.assumptions["reader"] += ", confirmed at the critical node by the built-in reader"
+        return assessment
+
+    def _case(self, settings: Settings, progress: Progress) -> Case:
+        model, loading = self._result.under(settings, progress)
+        refusals.check_load_ratio(loading, settings)
+        criteria = criteria_of(settings, loading)
+        if self._surveyor is None or self._surveyor.model is not model:
+            self._surveyor = Surveyor(model)
+        survey = self._surveyor.survey(
+            loading.sets, settings.symmetry, settings.max_opening_angle, settings.keep_facets, progress
+        )
+        task = Task(
+            survey, choose_scope(survey, settings), settings, loading, criteria, self._surveyor.memory, progress
+        )
+        progress("Reading the stresses")
+        refusals.check_stresses(task)
+        return Case(**vars(task), screening=screen(task))

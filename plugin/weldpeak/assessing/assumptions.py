@@ -1,0 +1,104 @@
+"""Everything that an assessment took for granted, in words."""
+
+import numpy as np
+
+from weldpeak.arrays import Floats
+from weldpeak.assessing.choice import Choice
+from weldpeak.methods.case import Case
+from weldpeak.model.joined import origin
+from weldpeak.model.units import time_in_words
+from weldpeak.settings import Settings
+from weldpeak.table import StationTable
+
+
+def list_assumptions(case: Case, choice: Choice, table: StationTable) -> dict[str, str]:
+    """By topic. `table` has a row for every station of the model."""
+    model = case.survey.model
+    settings = case.settings
+    found = {"units": f"{model.units} ({model.units_source})", **_load(case), **_damage(case, table)}
+    if settings.has_margins:
+        found["design"] = (
+            f"{settings.survival:g} % survival, load times {settings.gamma_ff:g}, strength over {settings.gamma_mf:g}"
+        )
+    if settings.selection or settings.nodes:
+        found["selection"] = f"only {selected_part(settings)}"
+    if model.reader != "built-in":
+        found["reader"] = model.reader
+    if not case.scope.active.any():
+        return found
+
+    of_methods: dict[str, str] = {}
+    for method, stresses in choice.results.items():
+        of_methods |= method.assumptions(case, stresses, table)
+    used = [method for method in choice.results if method.governs(table)[case.scope.active].any()]
+    where_measured = "at the tip" if model.mesh.is_plane else "along each line"
+    return found | {
+        "method": choice.in_words(case, used),
+        "material": _material(case, choice),
+        "condition": of_methods.pop("condition"),
+        "element_size": _given(settings, "element_size", f"measured {where_measured}"),
+        "thickness": _given(settings, "thickness", "measured, and doubled where a plane of symmetry cuts the plate"),
+        "symmetry": "; ".join(map(str, case.survey.planes)) or "no plane found",
+        **of_methods,
+    }
+
+
+def selected_part(settings: Settings) -> str:
+    """What is assessed, as part of a sentence."""
+    parts = []
+    if settings.nodes:
+        parts.append("the set of chosen nodes")
+    if settings.selection:
+        parts.append(f"the selection {settings.selection}")
+    return " within ".join(parts) or "the model"
+
+
+def _load(case: Case) -> dict[str, str]:
+    set_count = len(origin(case.survey.model, 1)[0].sets)
+    lead, _, rest = case.loading.words["load"].partition("; ")
+    parts = [f"{lead}, times {case.settings.scale:g}", rest]
+    if set(range(1, set_count + 1)) - set(case.loading.sets):
+        parts.append(f"the file has {set_count} sets")
+    return {**case.loading.words, "load": "; ".join(filter(None, parts))}
+
+
+def _damage(case: Case, table: StationTable) -> dict[str, str]:
+    loading = case.loading
+    time = f" in {time_in_words(loading.seconds)}" if loading.seconds > 0 else ""
+    failure = f"failure at a Miner sum of {case.settings.allowed_damage:g}"
+    if loading.is_variable:
+        words = f"one pass is {loading.cycles:,.10g} cycles{time}; each mode is counted by itself; {failure}"
+        if table.lives.spectrum and np.any(table.lives.spectrum.psm_damage >= 0):
+            words += (
+                "; the larger of the plain sum and that of the variable-amplitude PSM, whose slopes and N0 are not "
+                "confirmed against its paper"
+            )
+        return {"damage": words}
+    if time:
+        return {"damage": f"one cycle{time}; {failure}"}
+    return {} if case.settings.allowed_damage == 1 else {"damage": failure}
+
+
+def _material(case: Case, choice: Choice) -> str:
+    scope = case.scope
+
+    def distinct(values: Floats) -> str:
+        return " and ".join(f"{value:g}" for value in np.unique(values[scope.active].round(3))[:4])
+
+    constants = [f"Poisson's ratio {distinct(scope.poisson)}"]
+    if choice.cross_check:
+        constants.append(f"control radius {distinct(scope.control_radius)} mm")
+        if choice.cross_check.integral and not case.survey.model.materials:
+            constants.insert(0, f"Young's modulus {distinct(scope.youngs_modulus)} MPa")
+    lines = np.unique(case.survey.welds.stations.lines[scope.active]).tolist()
+    if names := sorted({metal.name for line in lines if (metal := scope.metals[line])}):
+        source = "given" if case.settings.material else "inferred from Young's modulus"
+        constants.insert(0, f"{' and '.join(names)} ({source})")
+    return ", ".join(constants)
+
+
+def _given(settings: Settings, option: str, otherwise: str) -> str:
+    general = getattr(settings, option)
+    of_lines = {id: getattr(choices, option) for id, choices in (settings.lines or {}).items()}
+    own = [f"line {id}: {value:g} mm" for id, value in of_lines.items() if value]
+    return "; ".join([f"{general:g} mm (given)" if general else otherwise, *own])

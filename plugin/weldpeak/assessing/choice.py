@@ -1,0 +1,142 @@
+"""Which method governs at each station. Only here, and in `cross_check`, is one method told from another."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from weldpeak import reasons
+from weldpeak.arrays import Bools, Ints, pick_rows
+from weldpeak.assessing.cross_check import CrossCheck
+from weldpeak.methods.case import Case, SharpNotch
+from weldpeak.methods.integral.method import HARMLESS_TO_THE_NOTCH, INTEGRAL
+from weldpeak.methods.method import Method, Stresses
+from weldpeak.methods.psm.method import PSM
+from weldpeak.methods.registry import METHODS
+from weldpeak.methods.section.method import HFMI, SED
+from weldpeak.settings import Settings
+from weldpeak.settings.groups import AUTO
+
+_NOT_WANTED = "another method governs"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The methods that ran, and the one that governs at each station.
+
+    Attributes
+    ----------
+    results
+        In the order in which they ran. The PSM always does, as it costs nothing once the stresses are read.
+    governing : (stations,)
+        An index into `results`.
+    cross_check
+        The two ways to K side by side; None where the method asked for needs neither.
+    """
+
+    results: dict[Method[Any], Stresses[Any]]
+    governing: Ints
+    cross_check: CrossCheck | None = None
+
+    def overruled_by(self, method: Method[Any], stresses: Stresses[Any], where: Bools) -> "Choice":
+        """With one more result, which governs `where` (stations,)."""
+        governing = np.where(where, len(self.results), self.governing)
+        return dataclasses.replace(self, results={**self.results, method: stresses}, governing=governing)
+
+    def reason(self, settings: Settings, line: int, method: Method[Any]) -> str:
+        """Why `method` gives the worst point of the line of this index."""
+        if settings.method != AUTO or method is HFMI:
+            return "as asked"
+        if method is SED:
+            return "the sheet is too thin for K alone"
+        violations = self.results[PSM].violations.get(line)
+        if not violations:
+            return "the PSM's constants hold" if method is PSM else "the PSM has no value at that end of the line"
+        against = f"the PSM's constants do not hold ({', '.join(dict.fromkeys(notice.code for notice in violations))})"
+        return f"{against}, but the notch integral has no value" if method is PSM else against
+
+    def in_words(self, case: Case, used: list[Method[Any]]) -> str:
+        """What was computed, given the methods that govern anywhere."""
+        words = {method: method.describe(case, stresses) for method, stresses in self.results.items()}
+        if not self.cross_check:
+            return words[METHODS[case.settings.method]]
+        by_k = words[INTEGRAL if case.settings.method == INTEGRAL.name else PSM]
+        if case.settings.method == AUTO and INTEGRAL in used:
+            by_k = f"{words[PSM]} where its constants hold, elsewhere {words[INTEGRAL]}"
+        local = [words[method] for method in used if method.needs_sharp_notch]
+        if not local:
+            return by_k
+        scaled = f"{' and '.join(local)}, from sections scaled to the model's K"
+        return scaled if len(local) == len(used) else f"{scaled}; on other lines {by_k}"
+
+
+def methods_in_play(settings: Settings) -> list[Method[Any]]:
+    """Those that may govern under these settings."""
+    if settings.method == AUTO:
+        return [PSM, INTEGRAL, SED, HFMI]
+    asked = METHODS[settings.method]
+    return [asked, HFMI] if asked.quantity == HFMI.quantity else [asked]
+
+
+def choose(case: Case) -> Choice:
+    """Run the methods that the settings ask for, and say which governs at each station.
+
+    Under `auto` that is the PSM where its constants hold, else the notch integral where it has a value, and in thin
+    sheets the energy itself. A treated toe takes the energy at its groove.
+    """
+    asked = METHODS.get(case.settings.method)
+    choice = Choice({PSM: _run(PSM, case)}, np.zeros(case.count, int))
+    if not case.scope.active.any():
+        return dataclasses.replace(choice, cross_check=CrossCheck(choice.results[PSM].details, None))
+    if asked and asked not in (PSM, INTEGRAL) and not asked.needs_sharp_notch:
+        return choice.overruled_by(asked, _run(asked, case), np.ones(case.count, bool))
+
+    choice = _by_intensities(case, choice, asked)
+    case = dataclasses.replace(case, sharp_notch=_sharp_notch(choice))
+    treated = np.zeros(case.count, bool)
+    if HFMI in methods_in_play(case.settings):
+        treated = HFMI.applies(case) == ""
+    untreated = case.scope.active & ~treated
+    if asked and asked.needs_sharp_notch:
+        choice = choice.overruled_by(asked, _run(asked, case, untreated), untreated)
+    elif asked is None and (thin := SED.is_needed(case) & untreated).any():
+        by_energy = _run(SED, case, thin)
+        choice = choice.overruled_by(SED, by_energy, by_energy.has_value)
+    if treated.any():
+        choice = choice.overruled_by(HFMI, _run(HFMI, case), treated)
+    return choice
+
+
+def _run(method: Method[Any], case: Case, wanted: Bools | None = None) -> Stresses[Any]:
+    excluded = method.applies(case)
+    if wanted is not None:
+        excluded = reasons.with_further(excluded, {_NOT_WANTED: ~wanted})
+    return method.evaluate(case, excluded)
+
+
+def _by_intensities(case: Case, choice: Choice, asked: Method[Any] | None) -> Choice:
+    """The PSM keeps the stations where it holds, and those where the integral has no value."""
+    by_psm = choice.results[PSM]
+    if asked is PSM:
+        return dataclasses.replace(choice, cross_check=CrossCheck(by_psm.details, None))
+    by_integral = _run(INTEGRAL, case)
+    lines_that_hold = [line for line, violations in by_psm.violations.items() if not violations]
+    psm_holds = by_psm.has_value & np.isin(case.survey.welds.stations.lines, lines_that_hold)
+    integral_governs = (asked is INTEGRAL) | (by_integral.has_value & ~psm_holds)
+    choice = choice.overruled_by(INTEGRAL, by_integral, integral_governs)
+    return dataclasses.replace(choice, cross_check=CrossCheck(by_psm.details, by_integral.details))
+
+
+def _sharp_notch(choice: Choice) -> SharpNotch:
+    """The integral's K, since it needs no constant; the PSM's only where the integral merely lacks room or data."""
+    notches = [stresses.sharp_notch for stresses in choice.results.values() if stresses.sharp_notch]
+    if len(notches) == 1:
+        return notches[0]
+    of_psm, of_integral = notches
+    psm_stands_in = np.isin(of_integral.excluded, HARMLESS_TO_THE_NOTCH) & (of_psm.excluded == "")
+    chosen = np.where(psm_stands_in, 0, 1)
+    names = "excluded", "mode_mpa", "c_w", "least_share", "can_scale"
+    picked = {name: pick_rows([getattr(notch, name) for notch in notches], chosen) for name in names}
+    signed = np.where(choice.governing[:, None] == 0, of_psm.signed, of_integral.signed)
+    return dataclasses.replace(of_integral, signed=signed, **picked)

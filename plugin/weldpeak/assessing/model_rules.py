@@ -1,0 +1,181 @@
+"""The warnings on a model as a whole: above all, ways in which a weld can go unseen."""
+
+import math
+
+import numpy as np
+
+from weldpeak.arrays import Ints
+from weldpeak.assessing.assumptions import selected_part
+from weldpeak.assessing.choice import Choice, methods_in_play
+from weldpeak.methods.case import Case
+from weldpeak.methods.checked_line import Findings
+from weldpeak.methods.registry import METHODS, methods_using
+from weldpeak.model.model import Model
+from weldpeak.notices import Code, listed
+from weldpeak.settings import OPTIONS, Settings
+from weldpeak.table import StationTable
+
+# Loads, contact and connectors, in which nobody expects a weld.
+_NOT_STRUCTURE = ("SURF", "CONTA", "TARGE", "FOLLW", "MESH", "MASS", "MPC", "COMBIN", "PRETS", "point")
+_NOTICEABLY = 1.01
+_REPLACED_BY_A_CURVE = "code", "hot_spot_class", "nominal_class"
+_SHARE_TOPOLOGY = (
+    "Let weld and plates share their nodes: Share Topology in SpaceClaim or Discovery, Form New Part in "
+    "DesignModeler, VGLUE in MAPDL."
+)
+
+
+def check(case: Case, choice: Choice, table: StationTable) -> Findings:
+    """`table` holds the selected stations."""
+    if not len(table):
+        yield (
+            Code.NO_WELD,
+            f"No weld found: {selected_part(case.settings)} has no re-entrant edge that opens by less than "
+            f"{case.settings.max_opening_angle:g} degrees. Draw each weld as a sharp fillet that shares its nodes "
+            "with the plates.",
+        )
+    critical = table.worst()
+    if critical is not None:
+        yield from _against_critical_point(table, critical)
+        for method, stresses in choice.results.items():
+            yield from method.check_model(case, stresses, int(table.line[critical]) - 1)
+    yield from _unseen_welds(case)
+    yield from _faults_of_the_mesh(case)
+    yield from _inputs(case)
+    yield from _unused_options(case.settings)
+    yield from _superposition(case)
+
+
+def _against_critical_point(table: StationTable, critical: int) -> Findings:
+    if table.eq_peak_mpa[critical] == 0:
+        yield Code.UNLOADED, "The stress range is zero at every weld. Check the loads, and --set or --range."
+    sharp = table.sharp_mpa[critical]
+    higher = np.flatnonzero(~table.assessed & (table.raw_eq_peak_mpa > _NOTICEABLY * sharp))
+    if len(higher):
+        row = higher[table.raw_eq_peak_mpa[higher].argmax()]
+        others = f" So do {len(higher) - 1} more excluded nodes." if len(higher) > 2 else ""
+        is_local = METHODS[table.method[row]].has_modes
+        remedy = "refine the mesh, or model on past that end" if is_local else "assess it by --method auto"
+        yield (
+            Code.EXCLUDED_HIGHER,
+            f"Node {table.node[row]} of line {table.line[row]} has no result ({table.excluded[row]}), but its raw "
+            f"stress of {table.raw_eq_peak_mpa[row]:.4g} MPa exceeds the critical point's {sharp:.4g} MPa.{others} "
+            f"The crack may start there: {remedy}.",
+        )
+
+
+def _first_of(model: Model, nodes: Ints) -> str:
+    position = ", ".join(f"{value + 0:.5g}" for value in model.mesh.coordinates[nodes.min()].round(3))
+    return f"node {model.mesh.node_numbers[nodes.min()]} at ({position}) mm"
+
+
+def _unseen_welds(case: Case) -> Findings:
+    model = case.survey.model
+    welds = case.survey.welds
+    if model.contact and model.contact.bonded:
+        yield (
+            Code.BONDED_CONTACT,
+            "The model has bonded contact. Toes and roots between bodies joined that way cannot be found. "
+            f"{_SHARE_TOPOLOGY}",
+        )
+    elif welds.body_count > 1:
+        yield (
+            Code.SEPARATE_BODIES,
+            f"The mesh is in {welds.body_count} separate pieces. Toes and roots between them cannot be "
+            f"found. {_SHARE_TOPOLOGY}",
+        )
+    skipped = [
+        f"{count:,} {name}" for name, count in model.skipped_elements.items() if not name.startswith(_NOT_STRUCTURE)
+    ]
+    if skipped:
+        yield (
+            Code.ELEMENTS_SKIPPED,
+            f"Skipped elements: {', '.join(skipped)}. Welds at them are not assessed; model those joints with solids.",
+        )
+    if len(welds.facet_nodes):
+        yield (
+            Code.FACETS_SKIPPED,
+            f"{len(welds.facet_nodes):,} edges were taken for facets of holes or blends, as at "
+            f"{_first_of(model, welds.facet_nodes)}. If they are welds, mesh them finer or give --keep-facets.",
+        )
+
+
+def _faults_of_the_mesh(case: Case) -> Findings:
+    model = case.survey.model
+    welds = case.survey.welds
+    misshapen = case.survey.misshapen
+    if len(misshapen):
+        numbers = listed(model.mesh.element_numbers[misshapen].tolist())
+        yield (
+            Code.BAD_ELEMENTS,
+            f"Elements are flat, inverted or doubled at or next to {numbers}, near "
+            f"{_first_of(model, model.mesh.corners[misshapen, 0])}. Angles and stresses there mean nothing. Mend the "
+            "mesh.",
+        )
+    irregular = np.concatenate([welds.pinched_nodes, welds.surface.mismatched_nodes])
+    if len(irregular):
+        yield (
+            Code.MESH_MISMATCH,
+            f"Elements meet in unlike faces or along an edge only, as at {_first_of(model, irregular)}. No root is "
+            "assumed there. Make the mesh conform.",
+        )
+
+
+def _unused_options(settings: Settings) -> Findings:
+    in_use = {option for method in methods_in_play(settings) for option in method.options}
+
+    def is_unused(option: str) -> bool:
+        if option in in_use:
+            return bool(settings.curve) and option in _REPLACED_BY_A_CURVE
+        return bool(methods_using(option)) and not settings.compare
+
+    unused = [f"--{option.replace('_', '-')}" for option in OPTIONS if settings.gives(option) and is_unused(option)]
+    if unused:
+        yield (
+            Code.OPTION_UNUSED,
+            f"Without effect under this method and curve: {', '.join(unused)}. Choose its --method, or --compare.",
+        )
+
+
+def _inputs(case: Case) -> Findings:
+    model = case.survey.model
+    if model.file_units and model.file_units != model.units:
+        yield (
+            Code.UNITS_OVERRIDDEN,
+            f"The file states {model.file_units}, but is read in {model.units} as asked. Leave out --units "
+            "unless the file is wrong.",
+        )
+    for option in "youngs_modulus", "poisson":
+        given = getattr(case.settings, option)
+        stored = getattr(case.survey.materials, option)
+        if given is not None and any(not math.isclose(one, given, rel_tol=1e-3) for one in set(stored[stored >= 0])):
+            yield (
+                Code.MATERIAL_MISMATCH,
+                f"--{option.replace('_', '-')} differs from the value that the model was solved with, and is ignored. "
+                "Leave it out.",
+            )
+    if model.headers_unread:
+        yield (
+            Code.HEADERS_UNREAD,
+            "The file's headers are compressed, and DPF does not give all their facts. Make sure that this is the "
+            "whole result and not one part of it, that ERESX is at its default, and that large deflection is off.",
+        )
+    if model.cyclic_sectors > 1:
+        yield (
+            Code.CYCLIC_SECTOR,
+            f"Only the base sector of {model.cyclic_sectors} is assessed, with its stored stresses. They are "
+            "the real ones only if all sectors carry the same load; otherwise solve the whole model.",
+        )
+
+
+def _superposition(case: Case) -> Findings:
+    settings = case.settings
+    contact = case.survey.model.contact
+    parts = [settings, *(settings.events or {}).values()]
+    is_scaled = settings.cases or any(part.history or part.spectrum or part.psd for part in parts)
+    if is_scaled and contact and not contact.bonded:
+        yield (
+            Code.NOT_LINEAR,
+            "The model has contact that can open or slide, so its sets may not scale, reverse or add. Solve each "
+            "state of load itself, and give --range, --envelope or --sequence.",
+        )

@@ -1,0 +1,29 @@
+"""Keeps the result of each costly step until something that it depends on changes."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Memory:
+    """Holds one value for each step, so it does not grow as the settings change."""
+
+    def __init__(self) -> None:
+        self._steps: dict[Hashable, tuple[object, Any]] = {}
+
+    def recall(self, step: Hashable, inputs: object, compute: Callable[[], Value]) -> Value:
+        """The result of `compute`, which is called only if `inputs` differ from those of this step's last call.
+
+        Parameters
+        ----------
+        step
+            Names the step.
+        inputs
+            Everything that the result depends on, in a form that `==` compares: arrays as their bytes.
+        compute
+            Does the step.
+        """
+        if step not in self._steps or self._steps[step][0] != inputs:
+            self._steps[step] = inputs, compute()
+        return self._steps[step][1]

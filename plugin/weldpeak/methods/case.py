@@ -1,0 +1,147 @@
+"""What a method is given: a surveyed model under one choice of settings. Lengths in mm, stresses in MPa."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints, Texts
+from weldpeak.fatigue.curves import Metal
+from weldpeak.fatigue.life import Criteria
+from weldpeak.fatigue.loading import Loading
+from weldpeak.memory import Memory
+from weldpeak.settings import Settings
+from weldpeak.welds.survey import Survey
+
+Progress = Callable[[str], object]  # is called with the name of each stage, and may raise to cancel
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """Which stations the user wants assessed, and as which metal.
+
+    Attributes
+    ----------
+    lines
+        The indices of the lines that have a selected station.
+    selected, left_out : (stations,)
+        In the selection; on a line that the settings skip.
+    metals
+        For each line; None where the user's curve makes it moot, or the line is not wanted.
+    youngs_modulus, poisson, control_radius : (stations,)
+        As stored, else as given, else the metal's.
+    """
+
+    lines: Ints
+    selected: Bools
+    left_out: Bools
+    metals: list[Metal | None]
+    youngs_modulus: Floats
+    poisson: Floats
+    control_radius: Floats
+
+    @cached_property
+    def active(self) -> Bools:
+        """(stations,): selected and not left out."""
+        return self.selected & ~self.left_out
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A model, its load and the user's choices.
+
+    Attributes
+    ----------
+    memory
+        In which a method keeps its costly steps from one assessment of this model to the next.
+    """
+
+    survey: Survey
+    scope: Scope
+    settings: Settings
+    loading: Loading
+    criteria: Criteria
+    memory: Memory
+    progress: Progress
+
+    @property
+    def count(self) -> int:
+        """Of the stations."""
+        return len(self.scope.selected)
+
+    def made_of(self, metal: Metal) -> Bools:
+        """(stations,)"""
+        return self.survey.per_station([own is metal for own in self.scope.metals], bool)
+
+    def given_or(self, otherwise: Floats | float, option: str) -> Floats:
+        """(stations,): the line's own setting of a numeric option, else the general one, else `otherwise`."""
+        general = getattr(self.settings, option) or np.nan
+        ids = range(1, len(self.survey.welds) + 1)
+        given = self.survey.per_station([getattr(self.settings.for_line(id), option) or general for id in ids])
+        return np.where(np.isnan(given), otherwise, given)
+
+    @cached_property
+    def thickness(self) -> Floats:
+        """(stations,): of the plate, as given or measured."""
+        return self.given_or(self.survey.sizes.thickness, "thickness")
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """A first look from each node's own stress. It exists at every station, whichever method holds there.
+
+    Attributes
+    ----------
+    raw_mpa : (stations,)
+        The equivalent peak stress range that the node's stress gives, without regard to any rule.
+    element_size : (stations,)
+        As given or measured.
+    cycle_weights : (stations, sets)
+        The largest cycle of the strongest mode, from its start to its end, as a weight on each set.
+    load_ratios : (stations,)
+        Of the opening stress in its largest cycle.
+    """
+
+    raw_mpa: Floats
+    element_size: Floats
+    cycle_weights: Floats
+    load_ratios: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SharpNotch:
+    """What the stress intensities of the model say, for a method that scales a local solution to them.
+
+    Attributes
+    ----------
+    excluded : (stations,)
+        Why there are none.
+    mode_mpa, c_w : (stations, 3)
+        Each mode's equivalent peak stress range without the factor for the load ratio; and that factor.
+    signed : (sets, stations, 3)
+        In proportion to each mode's stress under each set.
+    least_share : (stations,)
+        The stress may be as little as this share of the truth.
+    can_scale : (stations,)
+        Whether it is good enough to correct a local solution at all.
+    signed_k1, t_stress : (stations,)
+        From the start of the cycle of K1 to its end; NaN where they are not known.
+    """
+
+    excluded: Texts
+    mode_mpa: Floats
+    c_w: Floats
+    signed: Floats
+    least_share: Floats
+    can_scale: Bools
+    signed_k1: Floats
+    t_stress: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Case(Task):
+    """A task with what is known before a method runs. `sharp_notch` is there for the methods that ask for it."""
+
+    screening: Screening
+    sharp_notch: SharpNotch | None = None

@@ -1,0 +1,158 @@
+"""The notch integral on a model: its values where its assumptions hold, and the reason where they do not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldpeak import reasons
+from weldpeak.arrays import Bools, Floats, Texts, flags
+from weldpeak.methods.integral.evaluation import NotchIntegral
+from weldpeak.methods.integral.front import NotchFront
+from weldpeak.methods.integral.hooke import compare_with_stored
+from weldpeak.methods.integral.rings import Rings, choose_rings
+from weldpeak.welds.survey import Survey
+
+NO_RING = "no ring fits between the notch and the nearest surface, notch or support"
+NO_DISPLACEMENTS = "no displacements stored"
+MIXED_MATERIALS = "the ring is not of one isotropic material"
+PLASTICITY = "plastic or creep strain at the notch"
+CONTACT = "contact elements at the notch"
+LARGE_DEFLECTION = "large deflection is on"
+OTHER_MODULUS = "the stored stresses belong to another Young's modulus"
+NOT_ELASTIC = "the stored stresses do not follow from the displacements"
+
+_SETS_AT_ONCE = 8  # a transient run has more than fit into memory
+_MOST_MISFIT = 0.15  # between the stored stresses and Hooke's law, relative to the stress
+_SAME_MODULUS = np.array([0.04, 0.012])  # how well the modulus can be fitted with linear and quadratic elements
+_PLAUSIBLE_MODULUS = 0.3  # how far it may then be corrected
+_SAME_MATERIAL = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Intensities:
+    """The integral's values, which do not yet depend on Young's modulus.
+
+    Attributes
+    ----------
+    values : (sets, stations, 4)
+        Signed K1, K2, K3 and T, over the shear modulus.
+    excluded : (stations,)
+        Why there are none.
+    fitted_moduli : (sets, stations)
+        The shear modulus in MPa that the stored stresses imply.
+    quadratic : (stations,)
+        Whether the elements are.
+    """
+
+    values: Floats
+    excluded: Texts
+    fitted_moduli: Floats
+    quadratic: Bools
+    rings: Rings
+
+    def with_modulus(self, shear_modulus: Floats) -> tuple[Floats, Texts, Floats]:
+        """For the `shear_modulus` (stations,) in MPa, or the fitted one where that differs.
+
+        Returns
+        -------
+        values : (sets, stations, 4)
+            In MPa and mm; NaN where there is none.
+        excluded : (stations,)
+        factor : (stations,)
+            That was put on the modulus.
+        """
+        factors = np.nan_to_num(self.fitted_moduli / shear_modulus, nan=1)
+        factors[np.abs(factors - 1) <= _SAME_MODULUS[self.quadratic.astype(int)]] = 1
+        implausible = np.any(np.abs(factors - 1) > _PLAUSIBLE_MODULUS, axis=0)
+        excluded = reasons.with_further(self.excluded, {OTHER_MODULUS: implausible})
+        moduli = np.where(excluded == "", factors * shear_modulus, np.nan)
+        return self.values * moduli[..., None], excluded, factors[-1]
+
+
+def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intensities:
+    """Integrate at the `selected` stations under every set. Both arrays are (stations,)."""
+    model = survey.model
+    stations = survey.welds.stations
+    plane_state = _plane_state(survey, poisson)
+    axisymmetric = plane_state == "axisymmetric"
+    front = NotchFront.of(survey.welds, axisymmetric)
+    rings = choose_rings(survey.welds, front, survey.tips, survey.on_plane, survey.supported_nodes, selected)
+    at_tips = sum((_displacements(survey, number)[stations.nodes] for number in survey.sets), np.zeros(3))
+    causes: dict[str, Bools] = {
+        reasons.LEFT_OUT: ~selected,
+        NO_DISPLACEMENTS: np.isnan(at_tips.sum(axis=1)),
+        LARGE_DEFLECTION: np.full(len(selected), model.large_deflection),
+        PLASTICITY: survey.yielded,
+        CONTACT: survey.in_contact,
+        reasons.JUNCTION: stations.at_junction,
+        reasons.FREE_SURFACE: stations.is_end & ~survey.ends_on_plane,
+        NO_RING: ~rings.fits,
+    }
+    wanted = ~np.any(list(causes.values()), axis=0)
+    values = np.full((len(survey.sets), len(wanted), 4), np.nan)
+    moduli = np.full((len(survey.sets), len(wanted)), np.nan)
+    if wanted.any():
+        # Plane stress obeys the laws of plane strain with this Poisson's ratio.
+        effective = poisson / (1 + poisson) if plane_state == "plane stress" else poisson
+        integral = NotchIntegral(
+            model.mesh,
+            survey.welds,
+            survey.tip_elements,
+            front,
+            rings,
+            wanted,
+            survey.on_plane,
+            effective,
+            axisymmetric,
+        )
+        checks = [compare_with_stored(model, integral, _displacements(survey, one), one) for one in survey.sets]
+        moduli[:] = [check.shear_modulus for check in checks]
+        causes[MIXED_MATERIALS] = _has_mixed_materials(survey, integral)
+        causes[NOT_ELASTIC] = np.any([check.misfit > _MOST_MISFIT for check in checks], axis=0)
+        if not np.any(list(causes.values()), axis=0).all():
+            values = _integrate(survey, integral)
+            causes[NO_DISPLACEMENTS] |= wanted & ~np.isfinite(values[..., :3]).all(axis=(0, 2)) & ~causes[NOT_ELASTIC]
+    values = np.where([mirrors.vanishing for mirrors in survey.mirrors], 0 * values, values)
+    return Intensities(values, reasons.first_that_holds(causes), moduli, survey.tips.quadratic, rings)
+
+
+def _displacements(survey: Survey, result_set: int) -> Floats:
+    return survey.model.results.displacements(result_set) * survey.model.known_units().length_mm
+
+
+def _integrate(survey: Survey, integral: NotchIntegral) -> Floats:
+    values = []
+    for first in range(0, len(survey.sets), _SETS_AT_ONCE):
+        loads = [_displacements(survey, number) for number in survey.sets[first : first + _SETS_AT_ONCE]]
+        with np.errstate(invalid="ignore", divide="ignore"):  # NaN is how a missing displacement shows
+            values.append(integral.intensities(loads))
+    return np.concatenate(values)
+
+
+def _plane_state(survey: Survey, poisson: Floats) -> str | None:
+    """As the file states it, else from the stress out of the plane; None for a solid model."""
+    mesh = survey.model.mesh
+    if not mesh.is_plane:
+        return None
+    if stated := mesh.types[mesh.type_indices[survey.tip_elements.elements[0]]].plane_state:
+        return stated
+    sample = np.arange(0, len(mesh.shapes), len(mesh.shapes) // 1000 + 1)
+    stress = np.nan_to_num(survey.model.corner_stress(sample, np.zeros_like(sample), survey.sets[-1]))
+    in_plane_strain = poisson.mean() * np.abs(stress[:, 0] + stress[:, 1]).sum()
+    return "plane stress" if np.abs(stress[:, 2]).sum() < 0.01 * in_plane_strain else "plane strain"
+
+
+def _has_mixed_materials(survey: Survey, integral: NotchIntegral) -> Bools:
+    """(stations,): whether any element in the ring differs from the material at its tip."""
+    mesh = survey.model.mesh
+    elements = integral.domain.elements
+    arcs = integral.domain.element_arcs
+    numbers, inverse = np.unique(mesh.material_numbers[elements], return_inverse=True)
+    found = [survey.model.materials.get(number) for number in numbers.tolist()]
+    constants = np.array([(m.youngs_modulus, m.poisson, m.isotropic) if m else (np.nan, np.nan, 1) for m in found])
+    modulus, poisson, isotropic = constants[inverse].T
+    unlike = np.abs(modulus / survey.materials.youngs_modulus[arcs] - 1) > _SAME_MATERIAL
+    unlike |= np.abs(poisson - survey.materials.poisson[arcs]) > _SAME_MATERIAL
+    unlike |= (isotropic == 0) | mesh.is_layered(elements)
+    arcs_in_window = integral.front.shifted(np.arange(len(integral.wanted))[:, None], np.arange(-3, 3))[0]
+    return np.any(flags(arcs[unlike], len(arcs_in_window))[arcs_in_window], axis=1)

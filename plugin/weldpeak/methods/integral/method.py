@@ -1,0 +1,164 @@
+"""The notch integral as a method: from K to the equivalent peak stress, and how far that can be trusted."""
+
+from functools import partial
+
+import numpy as np
+
+from weldpeak.arrays import Floats, Ints, Texts, highest, lowest, norm
+from weldpeak.fatigue import modes
+from weldpeak.mechanics import williams
+from weldpeak.mechanics.control_volume import with_t_stress
+from weldpeak.methods.case import Case, SharpNotch
+from weldpeak.methods.checked_line import CheckedLine, Findings
+from weldpeak.methods.integral import intensities
+from weldpeak.methods.integral.details import COLUMNS, IntegralDetails
+from weldpeak.methods.integral.evaluation import root_error
+from weldpeak.methods.method import Stresses
+from weldpeak.methods.peak_stress import PeakStressMethod, energy_factors, peak_stress_law
+from weldpeak.notices import Code
+from weldpeak.table import StationTable
+
+REMEDIES = {
+    intensities.NO_RING: "Put two elements between this line and the next surface or line, and draw a root sharp.",
+    intensities.NO_DISPLACEMENTS: "Store the displacements of all nodes.",
+    intensities.MIXED_MATERIALS: "Give weld and plates the same isotropic constants.",
+    intensities.OTHER_MODULUS: "If the file holds none, give --youngs-modulus and --poisson as solved.",
+    intensities.NOT_ELASTIC: "Look for plastic or initial strain, or a steep temperature gradient.",
+}
+# These leave the notch's own field intact, so that another way to K may stand in.
+HARMLESS_TO_THE_NOTCH = (intensities.NO_RING, intensities.NO_DISPLACEMENTS)
+
+_FINE_ROOT = 7  # elements across
+_LARGEST_ROOT_ERROR = 0.2
+_NOTABLE_T = 1.05  # the stress with the T-stress over that without
+
+
+class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
+    name = "integral"
+    title = "notch integral"
+    columns = COLUMNS
+
+    def evaluate(self, case: Case, excluded: Texts) -> Stresses[IntegralDetails]:
+        scope = case.scope
+        case.progress("Integrating round the notches")
+        inputs = case.survey, scope.selected.tobytes(), scope.poisson.tobytes()
+        integrate = partial(intensities.find_intensities, case.survey, scope.selected, scope.poisson)
+        found = case.memory.recall("intensities", inputs, integrate)
+        values, own_reasons, modulus_factor = found.with_modulus(scope.youngs_modulus / (2 + 2 * scope.poisson))
+        values[:, excluded != ""] = np.nan
+        excluded = np.where(excluded != "", excluded, own_reasons)
+
+        signed_k = values[..., :3]
+        # The T-stress goes with the cycle of K1.
+        states = np.array(case.loading.largest_cycle(signed_k))[..., [0, 1, 2, 0]]
+        start, end = case.settings.scale * np.sum(states * values, axis=1)
+        change = end - start
+        k_ranges = np.abs(change[:, :3])
+        c_w = energy_factors(start[:, :3], end[:, :3], case.settings)
+        mode_mpa = np.sqrt(c_w) * _stress_per_intensity(case) * k_ranges
+
+        details = IntegralDetails(
+            excluded=excluded,
+            opening_deg=case.survey.welds.stations.openings,
+            eq_peak_mpa=modes.equivalent(mode_mpa),
+            mode_mpa=mode_mpa,
+            k=k_ranges,
+            c_w=c_w,
+            t_stress_mpa=change[:, 3],
+            ring_radius_mm=found.rings.radii,
+            window_mm=found.rings.halves.sum(axis=1),
+            modulus_factor=modulus_factor,
+        )
+        error_at_roots = np.fmin(root_error(_elements_across(case)), _LARGEST_ROOT_ERROR)
+        sharp_notch = SharpNotch(
+            excluded=excluded,
+            mode_mpa=mode_mpa / np.sqrt(c_w),
+            c_w=c_w,
+            signed=signed_k,
+            least_share=np.where(case.survey.is_root, 1 - error_at_roots, 1),
+            can_scale=np.ones(case.count, bool),
+            signed_k1=change[:, 0],
+            t_stress=change[:, 3],
+        )
+        law = peak_stress_law(case)
+        return Stresses(
+            excluded, signed_k, mode_mpa, law, details, sharp_mpa=details.eq_peak_mpa, sharp_notch=sharp_notch
+        )
+
+    def check_line(self, line: CheckedLine, stresses: Stresses[IntegralDetails], table: StationTable) -> Findings:
+        governed = line.stations[line.at(table.assessed) & (line.at(table.method) == self.name)]
+        if len(governed):
+            yield from _too_stiff(line, governed)
+        factors = line.at(stresses.details.modulus_factor)[line.at(stresses.excluded) == ""]
+        if np.any(factors != 1):
+            modulus = line.least(line.case.scope.youngs_modulus)
+            yield (
+                Code.FITTED_MODULUS,
+                f"The stored stresses belong to a Young's modulus of {factors[factors != 1][0] * modulus:,.0f} MPa, "
+                f"not {modulus:,.0f}, and the notch integral uses that. Check it, and Poisson's ratio.",
+            )
+        if line.is_root and line.worst is not None and table.from_intensities[line.worst]:
+            yield from _t_stress(line.case, line.worst, stresses, table)
+
+    def describe(self, case: Case, stresses: Stresses[IntegralDetails]) -> str:
+        return "the notch integral, which reads up to about 3 % low at toes, and more at coarse roots"
+
+
+INTEGRAL = NotchIntegralMethod()
+
+
+def _stress_per_intensity(case: Case) -> Floats:
+    """(stations, 3): the equivalent peak stress of a unit K."""
+    openings = case.survey.welds.stations.openings
+    scope = case.scope
+
+    def compute() -> Floats:
+        energies = williams.energy_coefficients(openings, scope.poisson)
+        return williams.stress_per_intensity(
+            williams.eigenvalues(openings), energies, scope.poisson, scope.control_radius
+        )
+
+    inputs = case.survey.welds, scope.poisson.tobytes(), scope.control_radius.tobytes()
+    return case.memory.recall("stress per intensity", inputs, compute)
+
+
+def _elements_across(case: Case, stations: Ints | slice = slice(None)) -> Floats:
+    """The elements along a root or its ligament, whichever is shorter."""
+    sizes = case.survey.sizes
+    return np.fmin(sizes.leg[stations], sizes.root_length[stations]) / case.screening.element_size[stations]
+
+
+def _too_stiff(line: CheckedLine, governed: Ints) -> Findings:
+    tips = line.case.survey.tips
+    across = lowest(_elements_across(line.case, line.stations))
+    if np.any(tips.tetrahedral[governed] & ~tips.quadratic[governed]):
+        yield (
+            Code.INTEGRAL_LOW,
+            "Four-node tetrahedra are far too stiff, so the notch integral reads low. Mesh with ten-node ones.",
+        )
+    elif line.is_root and across < _FINE_ROOT:
+        yield (
+            Code.INTEGRAL_LOW,
+            f"With {across:.2g} elements along the root or its ligament the mesh is too stiff, and the notch integral "
+            f"reads up to {100 * root_error(np.array(across)):.0f} % low. With {_FINE_ROOT} that is 5 %.",
+        )
+
+
+def _t_stress(case: Case, station: int, stresses: Stresses[IntegralDetails], table: StationTable) -> Findings:
+    """Where K alone gives the result at a root, and the T-stress would make that root the most stressed place."""
+    notch = stresses.sharp_notch
+    assert notch
+    k_only = norm(notch.mode_mpa[station])
+    with_t = with_t_stress(
+        k_only,
+        notch.signed_k1[station],
+        notch.t_stress[station],
+        case.scope.poisson[station],
+        case.scope.control_radius[station],
+    )
+    if with_t > _NOTABLE_T * k_only and with_t > highest(table.eq_peak_mpa):
+        yield (
+            Code.T_STRESS,
+            f"With the T-stress, the {k_only:.4g} MPa from K become {with_t:.4g} MPa. The energy itself "
+            "usually lies between the two: --method sed gives it.",
+        )

@@ -1,0 +1,163 @@
+"""What a method is, and what it returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar, cast
+
+import numpy as np
+
+from weldpeak import reasons
+from weldpeak.arrays import Bools, Floats, Texts
+from weldpeak.errors import SettingsError
+from weldpeak.fatigue.law import LifeLaw
+from weldpeak.fatigue.life import Lives
+from weldpeak.methods.case import Case, SharpNotch
+from weldpeak.methods.checked_line import CheckedLine, Findings
+from weldpeak.notices import Notice
+from weldpeak.settings import Settings
+from weldpeak.table import Details, StationTable
+from weldpeak.welds.lines import SHARP_NOTCHES
+
+OwnDetails = TypeVar("OwnDetails", bound=Details)
+
+
+@dataclass(frozen=True, eq=False)
+class Stresses(Generic[OwnDetails]):
+    """One method's result at every station, with the option `scale` applied.
+
+    Attributes
+    ----------
+    excluded : (stations,)
+        Why a station has no value; "" where it has one.
+    signed : (sets, stations, 3)
+        In proportion to each mode's stress under each result set alone. These superpose; ranges do not.
+    mode_mpa : (stations, 3)
+        Each mode's range in its largest cycle, in MPa; NaN where excluded.
+    law
+        The life law that they are read on. It also holds their tolerance.
+    details
+        The method's own columns and words.
+    violations
+        By the index of a line: the rules of the method's validity that it breaks.
+    thickness_mm, sharp_mpa : (stations,), optional
+        The plate thickness that the method used, and the stress that a raw one can be compared with. By default the
+        case's thickness, and the raw stress itself.
+    sharp_notch
+        From a method that finds stress intensities.
+    """
+
+    excluded: Texts
+    signed: Floats
+    mode_mpa: Floats
+    law: LifeLaw
+    details: OwnDetails
+    violations: Mapping[int, tuple[Notice, ...]] = field(default_factory=dict)
+    thickness_mm: Floats | None = None
+    sharp_mpa: Floats | None = None
+    sharp_notch: SharpNotch | None = None
+
+    @property
+    def has_value(self) -> Bools:
+        """(stations,)"""
+        return self.excluded == ""
+
+
+def one_stress(
+    case: Case, excluded: Texts, signed_mpa: Floats, law: LifeLaw, details: OwnDetails, **more: Any
+) -> Stresses[OwnDetails]:
+    """The `Stresses` of a method without modes, from its stress `signed_mpa` (sets, stations) under each set."""
+    signed_mpa = np.where(excluded == "", signed_mpa, np.nan)
+    start, end = case.loading.extremes(signed_mpa)
+    in_first_mode = np.array([1, 0, 0])
+    mode_mpa = np.abs(end - start)[:, None] * in_first_mode
+    return Stresses(excluded, signed_mpa[..., None] * in_first_mode, mode_mpa, law, details, **more)
+
+
+class Method(ABC, Generic[OwnDetails]):
+    """A way to a stress at each station. Only `name`, `title`, `quantity` and `evaluate` must be given.
+
+    Attributes
+    ----------
+    name
+        As in `--method` and the outputs.
+    title, quantity
+        The method and its stress, in running text.
+    options
+        The options that it uses and that not every method does.
+    columns
+        Those of its `Details`. Files have them in every run, empty where the method did not run.
+    finders
+        The finders whose lines it can assess.
+    has_modes
+        Whether its stress is a sum over the modes of a notch.
+    needs_sharp_notch
+        Whether it is to be given `Case.sharp_notch`.
+    is_selectable
+        False for a method that another option asks for.
+    follows_the_model
+        False if its stress does not come from the result file.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    quantity: ClassVar[str]
+    options: ClassVar[tuple[str, ...]] = ()
+    columns: ClassVar[tuple[str, ...]] = ()
+    finders: ClassVar[tuple[str, ...]] = (SHARP_NOTCHES,)
+    has_modes: ClassVar[bool] = False
+    needs_sharp_notch: ClassVar[bool] = False
+    is_selectable: ClassVar[bool] = True
+    follows_the_model: ClassVar[bool] = True
+
+    def check_settings(self, settings: Settings) -> None:
+        """Raise `SettingsError` for settings that ask this method for a kind of weld that it has no curve for."""
+        if settings.gives("laser_welded") and "laser_welded" not in self.options:
+            raise SettingsError(
+                f"the {self.name} method has no curves for laser welds. Leave that out, or give --compare."
+            )
+        is_treated = settings.hfmi or any(line.hfmi for line in (settings.lines or {}).values())
+        if is_treated and not self.has_modes:
+            raise SettingsError(f"the {self.name} method has no curves for HFMI. Leave that out, or give --compare.")
+
+    def applies(self, case: Case) -> Texts:
+        """(stations,): "" where the method may be tried, else why not. It costs next to nothing."""
+        of_other_finder = [finder not in self.finders for finder in case.survey.welds.finders]
+        return reasons.first_that_holds(
+            {
+                reasons.LEFT_OUT: case.scope.left_out,
+                reasons.OTHER_FINDER: case.survey.per_station(of_other_finder, bool),
+            }
+        )
+
+    @abstractmethod
+    def evaluate(self, case: Case, excluded: Texts) -> Stresses[OwnDetails]:
+        """The stresses at the stations that `excluded` (stations,) has no reason against."""
+
+    def final_details(self, stresses: Stresses[OwnDetails], lives: Lives) -> OwnDetails:
+        """The details, for a method that adds to them once its `lives` are known."""
+        return stresses.details
+
+    def check_line(self, line: CheckedLine, stresses: Stresses[OwnDetails], table: StationTable) -> Findings:
+        """Its warnings on one line. `table` holds the governing results at all stations, by whichever method."""
+        yield from ()
+
+    def check_model(self, case: Case, stresses: Stresses[OwnDetails], critical_line: int) -> Findings:
+        """Its warnings on the result as a whole, given the index of the line with the shortest life."""
+        yield from ()
+
+    def describe(self, case: Case, stresses: Stresses[OwnDetails]) -> str:
+        """What was computed, as part of a sentence."""
+        return f"the {self.title}"
+
+    def assumptions(self, case: Case, stresses: Stresses[OwnDetails], table: StationTable) -> dict[str, str]:
+        """What it took for granted, by topic: above all the `condition` of the weld, and the `curve`."""
+        return {"curve": "; ".join(map(str, table.lives.curves)) or "none"}
+
+    def details_in(self, table: StationTable) -> OwnDetails:
+        """Its own details in the table of an assessment in which it ran."""
+        return cast(OwnDetails, table.details[self.name])
+
+    def governs(self, table: StationTable) -> Bools:
+        """(rows,): where this method gives the table's result."""
+        return table.assessed & (table.method == self.name)

@@ -1,0 +1,28 @@
+"""The list of methods. Everything else learns from here which there are."""
+
+from typing import Any
+
+from weldpeak.methods.integral.method import INTEGRAL
+from weldpeak.methods.method import Method
+from weldpeak.methods.plate.method import HOT_SPOT, NOMINAL, STRUCTURAL
+from weldpeak.methods.psm.method import PSM
+from weldpeak.methods.section.method import HFMI, NOTCH_STRESS, SED
+from weldpeak.settings.groups import METHOD_CHOICES
+
+METHODS: dict[str, Method[Any]] = {}  # by name, in the order in which they are shown
+
+
+def register(*methods: Method[Any]) -> None:
+    """Offer methods in the options, in the comparison and in every output."""
+    for method in methods:
+        METHODS[method.name] = method
+        if method.is_selectable:
+            METHOD_CHOICES[method.name] = method.check_settings
+
+
+def methods_using(option: str) -> list[str]:
+    """The names of the methods that declare an option; none for an option that serves all."""
+    return [name for name, method in METHODS.items() if option in method.options]
+
+
+register(PSM, INTEGRAL, SED, HFMI, NOTCH_STRESS, HOT_SPOT, STRUCTURAL, NOMINAL)

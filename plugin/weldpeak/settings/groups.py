@@ -1,0 +1,262 @@
+"""The options, by what they describe. Lengths are in mm and stresses in MPa, whatever the result file's units."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from weldpeak.fatigue.codes import CODES
+from weldpeak.fatigue.curves import DESIGN_SURVIVAL, METALS
+from weldpeak.fatigue.spectral import SPECTRAL_METHODS
+from weldpeak.model.units import NAMED_UNITS
+from weldpeak.readers import READERS
+from weldpeak.settings import loads, values
+from weldpeak.settings.curve import CurveSettings
+from weldpeak.settings.declaration import option
+from weldpeak.settings.loads import EventSettings, Load, LoadSettings
+from weldpeak.settings.nodes import node_ranges
+from weldpeak.settings.values import LENGTH, POSITIVE, VECTOR, Between, OneOf, UnexpectedError, switch
+from weldpeak.welds.symmetry import Plane
+
+AUTO = "auto"
+BUILT_IN_PROFILE = "netgen"
+# The values of `method`, each with the function that refuses settings it cannot work with. A method enters itself.
+METHOD_CHOICES: dict[str, Callable[[Any], None]] = {AUTO: lambda settings: None}
+
+_DETAIL_CLASS = Between(5, 1000)
+_PARTIAL_FACTOR = Between(1, 10, from_low=True)
+
+
+def _plane(value: Any) -> Plane:
+    if isinstance(value, Plane):
+        return value
+    if isinstance(value, str) and (match := re.fullmatch(r"\s*([xyz])\s*=(.+)", value.lower())):
+        normal = tuple(float(axis == match[1]) for axis in "xyz")
+        return Plane(VECTOR([values.number(match[2]) * part for part in normal]), VECTOR(normal))
+    if isinstance(value, Mapping):
+        entries = {values.normal_key(key): VECTOR(item) for key, item in value.items()}
+        if set(entries) == {"point", "normal"} and any(entries["normal"]):
+            return Plane(**entries)
+    raise UnexpectedError('planes such as "x=0" or {point = [0, 0, 0], normal = [1, 1, 0]}')
+
+
+def _planes(value: Any) -> tuple[Plane, ...]:
+    return tuple(map(_plane, value if isinstance(value, list | tuple) else [value]))
+
+
+def _event(name: str, table: Any) -> EventSettings:
+    return values.table_of(EventSettings, f"events.{name}", table)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadOptions(LoadSettings):
+    """The load: those options that each event has too, and those of the run as a whole."""
+
+    load_ratio: float | None = option(
+        values.number,
+        help="Minimum over maximum of the cycle. It never scales the range, and as welded it has no effect.",
+        unit="R",
+        label="Load ratio",
+    )
+    allowed_damage: float = option(Between(0, 10), 1.0, help="The Miner sum at failure.", unit="SUM", label="Miner sum")
+    repeated_block: bool = option(
+        switch, False, help="The history runs on into its own start.", negation="--single-pass", label="Repeated block"
+    )
+    spectral_method: str = option(OneOf(SPECTRAL_METHODS), SPECTRAL_METHODS[0], help="How a PSD's cycles are counted.")
+    cases: Mapping[str, Mapping[Load, float]] | None = option(
+        loads.cases, help="Named sums of sets.", is_table=True, page="loads.md"
+    )
+    events: Mapping[str, EventSettings] | None = option(
+        loads.mapping(values.text, _event, "[events.lift]"),
+        help="The events of a duty cycle.",
+        is_table=True,
+        page="loads.md",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointOptions:
+    """What the welded joint is made of, and how."""
+
+    material: str | None = option(
+        OneOf(METALS), help="Picks the control radius and the curves.", unset="inferred", label="Material"
+    )
+    thickness: float | None = option(
+        LENGTH, help="The full plate thickness.", unit="MM", unset="measured", label="Plate, mm"
+    )
+    stress_relieved: bool = option(
+        switch,
+        False,
+        help="The joint is stress-relieved. Needs --load-ratio from -1 to below 1, or --range.",
+        negation="--as-welded",
+        label="Stress-relieved",
+    )
+    laser_welded: bool = option(
+        switch,
+        False,
+        help="Use the bands of laser-welded steel.",
+        negation="--arc-welded",
+        label="Laser-welded",
+        page="sections.md#thin-sheets",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreatmentOptions:
+    """The treatment of toes by high-frequency mechanical impact."""
+
+    yield_strength: float | None = option(
+        Between(100, 2000, from_low=True), help="Of the base metal.", unit="MPA", label="Yield, MPa"
+    )
+    groove_radius: float = option(
+        Between(0.7, 10, from_low=True), 2.0, help="Of the HFMI groove.", unit="MM", label="Radius, mm"
+    )
+    groove_depth: float = option(Between(0, 0.7), 0.2, help="Of the HFMI groove.", unit="MM", label="Depth, mm")
+    hfmi: bool = option(
+        switch,
+        False,
+        help="Every toe is treated by HFMI. Needs --yield-strength, and --load-ratio or --range.",
+        negation="--no-hfmi",
+        label="Treat every toe",
+        page="sections.md#hfmi",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions:
+    """How the result file is read, and where welds are looked for."""
+
+    reader: str = option(
+        OneOf(READERS),
+        AUTO,
+        help="For Ansys files: auto takes DPF where Ansys is installed, else the built-in reader.",
+        page="inputs.md#the-two-readers",
+    )
+    units: str | None = option(
+        OneOf(NAMED_UNITS),
+        help="Of the file: mm with MPa, m with Pa, or in with psi. If it states none, Young's modulus tells them.",
+        unset="from the file",
+        label="Units",
+    )
+    youngs_modulus: float | None = option(POSITIVE, help="For files that hold none.", unit="MPA")
+    poisson: float | None = option(
+        Between(0, 0.5, from_low=True), help="For files that hold none.", unit="NU", unset="0.3; aluminium 0.33"
+    )
+    selection: str | None = option(
+        values.text,
+        help="Assess only this named selection of nodes or elements. Ids and values stay the same.",
+        unit="NAME",
+        unset="whole model",
+        label="Selection",
+    )
+    nodes: str | None = option(node_ranges, help="Assess only these nodes, within any selection.", unit="1-40,77")
+    element_size: float | None = option(
+        LENGTH, help="The size that was set in the mesher.", unit="MM", unset="measured", label="Element, mm"
+    )
+    profile: str | None = option(
+        values.file_name,
+        help=f"Constants from `weldpeak calibrate` in place of those for Ansys, or {BUILT_IN_PROFILE}.",
+        unit="FILE.toml",
+        page="joints.md#calibration",
+    )
+    symmetry: tuple[Plane, ...] = option(
+        _planes,
+        (),
+        help="A plane of symmetry that the constraints do not show. May be repeated.",
+        unit="x=MM",
+        repeated=True,
+    )
+    max_opening_angle: float = option(Between(30, 180), 160.0, help="Edges that open by less are lines.", unit="DEG")
+    keep_facets: bool = option(
+        switch, False, help="Assess also the edges that look like facets of a curved face.", negation="--skip-facets"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodOptions:
+    """Which stress is assessed, and on which curve."""
+
+    method: str = option(
+        OneOf(METHOD_CHOICES),
+        AUTO,
+        help="auto takes the Peak Stress Method where its constants hold, else the notch integral; sed in thin sheets.",
+        label="Method",
+        page="integral.md#which-number-governs",
+    )
+    compare: bool = option(
+        switch,
+        False,
+        help="Also give the life of each line by every other method.",
+        negation="--no-compare",
+        label="Compare all methods",
+        page="codes.md#side-by-side",
+    )
+    code: str = option(OneOf(CODES), "iiw", help="Whose classes and curves are used.", label="Code", page="codes.md")
+    hot_spot_class: float | None = option(
+        _DETAIL_CLASS, help="At two million cycles.", unit="MPA", unset="90; aluminium 36", label="Hot-spot class"
+    )
+    hot_spot_rule: str | None = option(
+        OneOf(("a-fine", "a-quadratic", "a-coarse", "b-fine", "b-coarse")),
+        help="Where the plate's stress is read.",
+        unset="the one that suits the mesh",
+        page="codes.md#hot-spot-stress",
+    )
+    nominal_class: float | None = option(
+        _DETAIL_CLASS, help="The detail's class, at two million cycles.", unit="MPA", label="Nominal class"
+    )
+    nominal_stress: float | None = option(
+        POSITIVE, help="The nominal stress under the set or range, before --scale.", unit="MPA", label="Nominal, MPa"
+    )
+    thickness_exponent: float | None = option(
+        Between(0, 1, from_low=True), help="Of the correction for plates over 25 mm.", unit="N", unset="the code's"
+    )
+    biaxiality_limit: float = option(
+        Between(0, from_low=True),
+        0.5,
+        help="Up to this the mode I curve also applies.",
+        unit="RATIO",
+        page="method.md#curves",
+    )
+    curve: CurveSettings | None = option(
+        lambda value: values.table_of(CurveSettings, "curve", value),
+        help="Your own curve. The flag --curve takes it from a file, such as `weldpeak fit` writes.",
+        is_table=True,
+        page="settings.md#your-own-curve",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignOptions:
+    """The life that is required, and its margins."""
+
+    require_life: float | str | None = option(
+        values.life,
+        help='Cycles, or such as "25 years" or "5000 repeats". The exit status is 1 unless the design life reaches it.',
+        unit="LIFE",
+        label="Required life",
+        page="loads.md#design-check",
+    )
+    survival: float = option(
+        values.percentage, DESIGN_SURVIVAL, help="Of the design life.", unit="PERCENT", label="Survival, %"
+    )
+    gamma_ff: float = option(
+        _PARTIAL_FACTOR, 1.0, help="Partial factor on the load, for the design life.", unit="F", label="Load factor"
+    )
+    gamma_mf: float = option(
+        _PARTIAL_FACTOR,
+        1.0,
+        help="Partial factor on the strength, for the design life.",
+        unit="F",
+        label="Strength factor",
+    )
+
+
+# By the heading under which the viewer and the manual list them.
+GROUPS: dict[str, type] = {
+    "Load": LoadOptions,
+    "Joint": JointOptions,
+    "HFMI": TreatmentOptions,
+    "Model": ModelOptions,
+    "Method": MethodOptions,
+    "Design check": DesignOptions,
+}

@@ -1,0 +1,199 @@
+"""The results at many stations as arrays, with what each method adds to them. Lengths in mm, stresses in MPa."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, rows
+from weldpeak.fatigue.life import Lives, Pass
+
+Rows = list[tuple[str, str]]  # a name and a text in each
+Triple = tuple[float, float, float]
+Values = TypeVar("Values")
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A plane picture of a local solution at one station, in mm.
+
+    Attributes
+    ----------
+    boundary
+        Closed polygons (corners, 2) round the material.
+    points : (rows, columns, 2)
+        A grid within it.
+    quantity, field : (rows, columns)
+        The name of the stress that is shown, and its values in MPa.
+    spot : (2,)
+        The centre of the control volume of `radius`, or without a radius the place of the highest stress.
+    """
+
+    boundary: tuple[Floats, ...]
+    points: Floats
+    quantity: str
+    field: Floats
+    spot: Floats
+    radius: float
+
+
+@dataclass(frozen=True)
+class ConstantsUsed:
+    """A table of the published constants behind a result, for the report."""
+
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    source: str
+
+
+class Details:
+    """What one method has to show beside its stress. Every output lists what this declares.
+
+    A subclass is a frozen dataclass whose arrays have a row for each station. It overrides what it has. Where `table`
+    is given, it is the one that holds these details.
+    """
+
+    def point_fields(self, row: int) -> dict[str, Any]:
+        """Attributes of a `Point`, and so keys of the JSON. By default, the columns."""
+        return {name: column[row].item() for name, column in self.columns().items()}
+
+    def columns(self) -> dict[str, Array]:
+        """(stations,) by name, for the CSV and VTK files."""
+        return {}
+
+    def vectors(self) -> dict[str, Array]:
+        """(stations, 3) by name, for the VTK file alone."""
+        return {}
+
+    def series(self) -> dict[str, Floats]:
+        """(stations,) in MPa by label, to plot along a line."""
+        return {}
+
+    def summary(self, table: "StationTable", row: int) -> Rows:
+        """What stands under the life, in the console, the report and the viewer."""
+        return []
+
+    def particulars(self, row: int) -> Rows:
+        """What is added for a single node."""
+        return []
+
+    def terms(self, table: "StationTable", row: int) -> list[tuple[str, ...]]:
+        """The terms of the sum over the modes: a name, and a text for each mode."""
+        return []
+
+    def formulas(self) -> tuple[str, ...]:
+        """Those that join the terms."""
+        return ()
+
+    def constants(self, table: "StationTable", used: Bools) -> ConstantsUsed | None:
+        """The constants at the `used` stations."""
+        return None
+
+    def drawing(self, row: int) -> Drawing | None:
+        """The local solution at one station."""
+        return None
+
+    def row_as(self, kind: type[Values], row: int, **given: Any) -> Values:
+        """An instance of the dataclass `kind`, whose other fields come from the arrays of the same name."""
+        names = (name for name in kind.__dataclass_fields__ if name not in given)  # type: ignore[attr-defined]
+        return kind(**{name: plain(getattr(self, name)[row]) for name in names}, **given)
+
+
+@dataclass(frozen=True, eq=False)
+class StationTable:
+    """A row for each station. Arrays that are named like the fields of a `Point` hold those.
+
+    Attributes
+    ----------
+    station
+        Its index among all stations; consecutive where two are joined by an edge.
+    excluded
+        Why it has no result; "" where it has one.
+    from_intensities
+        Whether its stress comes from the K of the sharp notch alone.
+    mode_mpa : (stations, 3)
+        Each mode's share of `eq_peak_mpa`. A stress without modes stands in the first.
+    sharp_mpa
+        Its stress as a sharp notch, which is what a raw stress can be compared with.
+    details
+        By the name of their method.
+    """
+
+    line: Ints
+    node: Ints
+    station: Ints
+    xyz_mm: Floats
+    position_mm: Floats
+    opening_angle_deg: Floats
+    tangent: Floats
+    bisector: Floats
+    element_size_mm: Floats
+    thickness_mm: Floats
+    leg_mm: Floats
+    root_length_mm: Floats
+    poisson: Floats
+    control_radius_mm: Floats
+    excluded: Texts
+    unresolved: Bools
+    method: Texts
+    from_intensities: Bools
+    eq_peak_mpa: Floats
+    mode_mpa: Floats
+    raw_eq_peak_mpa: Floats
+    sharp_mpa: Floats
+    lives: Lives
+    one_pass: Pass
+    details: Mapping[str, Details]
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    def only(self, chosen: Ints | Bools) -> "StationTable":
+        """A table of the `chosen` rows."""
+        details = {name: rows(own, chosen) for name, own in self.details.items()}
+        return dataclasses.replace(rows(self, chosen), details=details)
+
+    @cached_property
+    def assessed(self) -> Bools:
+        """Which rows have a result."""
+        return self.excluded == ""
+
+    @cached_property
+    def life_cycles(self) -> Floats:
+        """At 97.7 % survival."""
+        return self.lives.life_cycles
+
+    @cached_property
+    def median_life_cycles(self) -> Floats:
+        return self.lives.median_life_cycles
+
+    @property
+    def biaxiality(self) -> Floats:
+        return self.lives.biaxiality
+
+    @cached_property
+    def in_service(self) -> dict[str, Array]:
+        """The columns that only some loads and checks fill, by their names in a `Point`."""
+        under_spectrum = self.life_cycles if self.lives.spectrum else np.full(len(self), np.nan)
+        return {
+            "damage": self.one_pass.damage(under_spectrum),
+            "life_repeats": self.one_pass.repeats(under_spectrum),
+            "life_hours": self.one_pass.hours(self.life_cycles),
+            "life_years": self.one_pass.years(self.life_cycles),
+            "design_life_cycles": self.lives.design_life_cycles,
+            "utilisation": self.lives.utilisation,
+        }
+
+    def worst(self) -> int | None:
+        """The row with the shortest life; None if no row has a result."""
+        assessed = np.flatnonzero(self.assessed)
+        return int(assessed[self.life_cycles[assessed].argmin()]) if len(assessed) else None
+
+
+def plain(value: Any) -> Any:
+    """One row of an array as a Python number or text, or a tuple of them."""
+    converted = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return tuple(converted) if isinstance(converted, list) else converted
