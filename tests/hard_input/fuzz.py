@@ -67,7 +67,7 @@ def inputs(folder):
         folder / "blocks.csv": (*assess, "--spectrum", "{}"),
         folder / "psd.csv": (*assess, "--psd", "{}"),
         folder / "settings.toml": (*assess, "--settings", "{}"),
-        PROJECT / "plugin/weldpeak/settings/netgen.toml": (*assess, "--profile", "{}"),
+        PROJECT / "plugin/weldpeak/methods/psm/netgen.toml": (*assess, "--profile", "{}"),
         samples / "fatigue_tests.csv": ("fit", "{}"),
         samples / "shaft.csv": ("multiaxial", "{}", *limits, "--ultimate", 600),
         folder / "densities.csv": ("multiaxial", "{}", *limits, "--criterion", "spectral", "--normal-slope", 7),
