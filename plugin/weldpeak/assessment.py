@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from weldpeak import reasons
+from weldpeak.coverage import Coverage, Verdict
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
 from weldpeak.model.model import Model
-from weldpeak.notices import Code, Notice
+from weldpeak.notices import Notice
 from weldpeak.points import Point, point_at
 from weldpeak.settings import Settings
 from weldpeak.table import StationTable
@@ -82,7 +82,9 @@ class DesignCheck:
 class Assessment:
     """Every line of one model under one choice of settings."""
 
-    critical: Point | None  # the point with the shortest life
+    verdict: Verdict | None  # None if no life is required
+    critical: Point | None  # the assessed point with the shortest life
+    coverage: Coverage = field(repr=False)  # what was not assessed, and may be worse
     lines: tuple[Line, ...] = field(repr=False)
     warnings: tuple[Notice, ...] = field(repr=False)  # of the model and of every line
     assumptions: dict[str, str] = field(repr=False)
@@ -123,29 +125,7 @@ class Assessment:
     @property
     def meets_required_life(self) -> bool | None:
         """None if no life is required. False also where the assessment cannot tell."""
-        if self.settings.require_life is None:
-            return None
-        if self.why_unconfirmed:
-            return False
-        return self.design is None or self.design.life_cycles >= self.design.required_cycles
-
-    @property
-    def why_unconfirmed(self) -> str | None:
-        """Why no long life may be claimed, whatever the assessed points say."""
-        if not self.lines:
-            return "no weld was found"
-        if any(notice.code == Code.UNLOADED for notice in self.warnings):
-            return "the welds carry no load"
-        if np.any(self.table.excluded == reasons.NO_STRESS):
-            return "some nodes of the welds have no stress"
-        if any(notice.code == Code.BAD_ELEMENTS for notice in self.warnings):
-            return "the mesh has bad elements"
-        unassessed = [line.id for line in self.lines if not (line.critical or self.settings.for_line(line.id).skip)]
-        if self.critical is None:
-            return "no point has a result" if unassessed else "every line is skipped"
-        unknown = np.isin(self.table.line, unassessed) | self.table.unresolved
-        hidden = np.any(self.table.raw_eq_peak_mpa[unknown] > self.table.sharp_mpa[self.table.worst()])
-        return "a more stressed place has no result" if hidden else None
+        return None if self.verdict is None else self.verdict is Verdict.MET
 
     def show(self, block: bool = True) -> None:
         """Open the viewer. Unless `block` is false, return only when it is closed."""

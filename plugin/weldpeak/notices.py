@@ -12,6 +12,9 @@ class Code(StrEnum):
     UNLOADED = "unloaded"
     NOT_ASSESSED = "not-assessed"
     EXCLUDED_HIGHER = "excluded-higher"
+    SURFACE_STRESS = "surface-stress"
+    ROOT_NOT_DRAWN = "root-not-drawn"
+    BARE_CORNER = "bare-corner"
     NO_SECTION = "no-section"
     NO_READ_OUT = "no-read-out"
     SHEAR_IGNORED = "shear-ignored"
@@ -65,7 +68,7 @@ class Code(StrEnum):
     HFMI_CURVE_DOUBTFUL = "hfmi-curve-doubtful"
     HFMI_UNTESTED = "hfmi-untested"
     LASER_LAP_JOINT = "laser-lap-joint"
-    BIAXIALITY_NEAR_LIMIT = "biaxiality-near-limit"
+    BIAXIALITY_NEAR_LIMIT = "biaxiality-near-limit"  # no longer given, since the life has no jump at that limit
     LIFE_OUT_OF_RANGE = "life-out-of-range"
 
 

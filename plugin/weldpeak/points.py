@@ -13,6 +13,7 @@ from weldpeak.methods.integral.details import IntegralValues
 from weldpeak.methods.plate.details import PlateValues
 from weldpeak.methods.psm.details import PsmValues
 from weldpeak.methods.section.details import SectionValues
+from weldpeak.methods.weld_classes.classes import ClassValues
 from weldpeak.table import StationTable, Triple, plain
 
 
@@ -49,10 +50,14 @@ class Point:
     excluded: str | None  # why there is no result here
     method: str  # the one that gives the result
     eq_peak_mpa: float
-    life_cycles: float  # at 97.7 % survival
+    check: str | None  # the one that gives the life: across the weld by that method, along it, or its throat
+    governing_mpa: float  # the stress of that check
+    is_valid: bool  # whether the method's rules hold here
+    life_cycles: float  # at the curve's survival: 97.7 %, or 95 % on the Eurocode's classes
     median_life_cycles: float
     curve: str | None  # the one that gives `life_cycles`
     curve_lives: tuple[CurveLife, ...]  # on each curve that applies
+    published_rule_life_cycles: float  # across the weld, on the one curve that the published rule picks
     biaxiality: float
     correction: float  # the factor on the stress, for thickness and the like, before a code's curve is read
     raw_eq_peak_mpa: float  # by the PSM from this node's stress alone, also where it is excluded
@@ -78,6 +83,8 @@ class Point:
     notch_stress_mpa: float = math.nan  # by that method, for which it is also the governing range `eq_peak_mpa`
     hot_spot_mpa: float = math.nan
     plate: PlateValues | None = None
+    along_weld: ClassValues | None = None
+    throat: ClassValues | None = None
     further: Mapping[str, Any] = dataclasses.field(default_factory=dict, repr=False, hash=False)
 
     if not TYPE_CHECKING:  # or every misspelt attribute would pass the type check
@@ -93,7 +100,15 @@ _FIELDS = {field.name for field in dataclasses.fields(Point)}
 _IN_THE_TABLE = (
     *("line", "node", "xyz_mm", "position_mm", "method", "eq_peak_mpa", "life_cycles", "median_life_cycles"),
     *("biaxiality", "raw_eq_peak_mpa", "opening_angle_deg", "tangent", "bisector"),
-    *("element_size_mm", "thickness_mm", "leg_mm", "root_length_mm"),
+    *(
+        "governing_mpa",
+        "is_valid",
+        "published_rule_life_cycles",
+        "element_size_mm",
+        "thickness_mm",
+        "leg_mm",
+        "root_length_mm",
+    ),
 )
 _OF_A_SPECTRUM = [field.name for field in dataclasses.fields(SpectrumValues)]
 
@@ -112,6 +127,7 @@ def point_at(table: StationTable, row: int) -> Point:
         **{name: plain(column[row]) for name, column in table.in_service.items()},
         **{name: value for name, value in of_methods.items() if name in _FIELDS},
         excluded=table.excluded[row] or None,
+        check=table.check[row] if is_assessed else None,
         curve=lives.governing_curve(row).name if is_assessed else None,
         curve_lives=tuple(CurveLife(curve.name, life, median) for curve, life, median in on_curves if life >= 0),
         correction=float(lives.correction[row]),

@@ -9,7 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, rows
+from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve
 from weldpeak.fatigue.life import Lives, Pass
+
+ACROSS_WELD = "across-weld"  # the check that every method makes
 
 Rows = list[tuple[str, str]]  # a name and a text in each
 Triple = tuple[float, float, float]
@@ -112,12 +115,16 @@ class StationTable:
         Its index among all stations; consecutive where two are joined by an edge.
     excluded
         Why it has no result; "" where it has one.
+    is_valid
+        Whether it has a result from a method whose rules hold there.
     from_intensities
         Whether its stress comes from the K of the sharp notch alone.
     mode_mpa : (stations, 3)
         Each mode's share of `eq_peak_mpa`. A stress without modes stands in the first.
     sharp_mpa
         Its stress as a sharp notch, which is what a raw stress can be compared with.
+    lives, method_curves
+        By the method and the further checks together; and the curves of the methods alone.
     details
         By the name of their method.
     """
@@ -137,14 +144,18 @@ class StationTable:
     poisson: Floats
     control_radius_mm: Floats
     excluded: Texts
-    unresolved: Bools
+    is_valid: Bools
     method: Texts
     from_intensities: Bools
+    check: Texts
+    governing_mpa: Floats
+    published_rule_life_cycles: Floats
     eq_peak_mpa: Floats
     mode_mpa: Floats
     raw_eq_peak_mpa: Floats
     sharp_mpa: Floats
     lives: Lives
+    method_curves: tuple[Curve, ...]
     one_pass: Pass
     details: Mapping[str, Details]
 
@@ -167,6 +178,11 @@ class StationTable:
         return self.lives.life_cycles
 
     @cached_property
+    def shortest_life(self) -> float:
+        """Of all rows; infinite if none has a result."""
+        return float(np.fmin.reduce(self.life_cycles, initial=np.inf))
+
+    @cached_property
     def median_life_cycles(self) -> Floats:
         return self.lives.median_life_cycles
 
@@ -186,6 +202,13 @@ class StationTable:
             "design_life_cycles": self.lives.design_life_cycles,
             "utilisation": self.lives.utilisation,
         }
+
+    @cached_property
+    def survival(self) -> str:
+        """For which the lives hold, such as "97.7 %". The Eurocode's classes are for 95 %."""
+        columns = np.unique(self.lives.governing_columns[self.assessed]).tolist()
+        percents = sorted({self.lives.curves[column].survival for column in columns}) or [DESIGN_SURVIVAL]
+        return " or ".join(f"{percent:g}" for percent in percents) + " %"
 
     def worst(self) -> int | None:
         """The row with the shortest life; None if no row has a result."""

@@ -51,7 +51,7 @@ class FakeDpf:
             metadata=SimpleNamespace(
                 streams_provider=self.operator(metadata.streams_provider, "streams_container", self.streams),
                 mesh_property_provider=self.operator(
-                    metadata.mesh_property_provider, "property_as_property_field", self.key_option
+                    metadata.mesh_property_provider, "property_as_property_field", self.per_element
                 ),
             ),
         )
@@ -135,9 +135,10 @@ class FakeDpf:
         coordinates = self.field(mesh.node_numbers, mesh.coordinates)
         index = dict(zip(coordinates.scoping.ids.tolist(), range(len(mesh.node_numbers)), strict=True))
         solids = dict(zip(mesh.element_numbers.tolist(), range(len(mesh.shapes)), strict=True))
-        rows = []
+        rows, self.real_sets = [], {}
         for geometry in geometries:
             listed = geometry.elements
+            self.real_sets |= dict(zip(listed.numbers, listed.real_sets, strict=True))
             for number, material, kind, nodes in zip(
                 listed.numbers, listed.materials, listed.types, listed.nodes, strict=True
             ):
@@ -177,7 +178,9 @@ class FakeDpf:
         nodes = [*mesh.corners[element, : shape.topology.corner_count], *midsides[: 12 * (midsides >= 0).any()]]
         return CODES[shape, len(nodes)], [mesh.node_numbers[node] if node >= 0 else 0 for node in nodes]
 
-    def key_option(self, streams_container, property_name):
+    def per_element(self, streams_container, property_name):
+        if property_name == "apdl_real_id":
+            return self.field(self.numbers, [self.real_sets[number] for number in self.numbers], kind="PropertyField")
         key = int(property_name.removeprefix("keyopt_"))
         return self.field(self.numbers, [kind.key_option(key) for kind in self.types], kind="PropertyField")
 

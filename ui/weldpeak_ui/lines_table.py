@@ -16,7 +16,7 @@ from weldpeak_ui.theme import WARNING
 Role = Qt.ItemDataRole
 
 COLUMNS = ("line", "kind", "hfmi", "angle", "length", "stress", "life", "warnings")
-_HEADERS = ("Line", "Kind", "HFMI", "Angle", "Length", "MPa", "Life, 97.7 %", "\N{WARNING SIGN}")
+_HEADERS = ("Line", "Kind", "HFMI", "Angle", "Length", "MPa", "Life, cycles", "\N{WARNING SIGN}")
 _HFMI, _LIFE, _WARNINGS = (COLUMNS.index(name) for name in ("hfmi", "life", "warnings"))
 
 
@@ -137,6 +137,6 @@ def _alignment(column: int) -> Qt.AlignmentFlag:
 
 def _sort_keys(line: Line) -> tuple[Any, ...]:
     stress, life = (
-        (line.critical.eq_peak_mpa, min(line.critical.life_cycles, 1e300)) if line.critical else (-1.0, math.inf)
+        (line.critical.governing_mpa, min(line.critical.life_cycles, 1e300)) if line.critical else (-1.0, math.inf)
     )
     return line.id, line.kind, line.method, line.opening_angle_deg, line.length_mm, stress, life, len(line.warnings)

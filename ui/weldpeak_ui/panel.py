@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QSplitter, QTabWidget, QTextBrowser
 from weldpeak.assessment import Assessment, Line
 from weldpeak.formats import MODES
 from weldpeak.notices import Notice
-from weldpeak.output import comparison, facts, service
+from weldpeak.output import comparison, facts, verdict
 from weldpeak.output.colours import MUTED
 from weldpeak.points import Point
 from weldpeak_ui.lines_table import LinesTable
@@ -17,6 +17,7 @@ from weldpeak_ui.session import Session
 from weldpeak_ui.theme import BAD, GOOD, WARNING
 
 _MOST_WARNINGS = 200
+_MOST_GAPS = 20
 
 
 class Panel(QSplitter):
@@ -105,27 +106,35 @@ def _waiting(has_file: bool) -> str:
 
 
 def _verdict(assessment: Assessment) -> str:
-    point = assessment.critical
-    if point is None:
-        html = f'<p style="font-size: 15pt; margin: 0"><b>{facts.headline(assessment)}</b></p>'
-    else:
-        figures = (
-            f'<tr><td valign="middle" style="padding-right: 10px">{_muted(name)}</td>'
-            f'<td align="right" style="font-size: {size}pt"><b>{value}</b></td>'
-            f'<td valign="middle" style="padding-left: 6px">{_muted(unit)}</td></tr>'
-            for (name, value, unit), size in zip(facts.key_figures(point), (19, 19, 13), strict=True)
-        )
-        html = (
-            f'<p style="margin: 0 0 6px 0"><b style="font-size: 12pt">Critical point</b>'
-            f"<br>{facts.place(assessment, point)}</p>"
-            f'<table cellspacing="0" style="margin-bottom: 6px">{"".join(figures)}</table>'
-            f"{_pairs(facts.verdict_rows(assessment, point))}"
-        )
-    if requirement := service.requirement(assessment):
-        html += _strong(requirement, GOOD if assessment.meets_required_life else BAD)
+    html = ""
+    if sentence := verdict.sentence(assessment):
+        colour = GOOD if assessment.meets_required_life else BAD
+        html = f'<p style="color: {colour}; font-size: 13pt; margin: 0 0 6px 0"><b>{escape(sentence)}</b></p>'
+    for name, text in verdict.gap_rows(assessment)[:_MOST_GAPS]:
+        html += f'<p style="margin: 0 0 6px 0"><b style="color: {BAD}">{escape(name)}</b>&nbsp; {escape(text)}</p>'
+    html += _critical_point(assessment) + _pairs(verdict.set_aside_rows(assessment)[:_MOST_GAPS])
     cautions = facts.cautions(assessment)
     html += "".join(_strong(f"Caution: {notice}", BAD) for notice in cautions)
     return html + _warnings(notice for notice in facts.warnings_of_verdict(assessment) if notice not in cautions)
+
+
+def _critical_point(assessment: Assessment) -> str:
+    point = assessment.critical
+    if point is None:
+        return f'<p style="font-size: 15pt; margin: 0"><b>{facts.headline(assessment)}</b></p>'
+    sizes = (19, 19, 13) if assessment.coverage.is_complete else (10, 10, 10)
+    figures = (
+        f'<tr><td valign="middle" style="padding-right: 10px">{_muted(name)}</td>'
+        f'<td align="right" style="font-size: {size}pt"><b>{value}</b></td>'
+        f'<td valign="middle" style="padding-left: 6px">{_muted(unit)}</td></tr>'
+        for (name, value, unit), size in zip(facts.key_figures(assessment, point), sizes, strict=True)
+    )
+    return (
+        f'<p style="margin: 0 0 6px 0"><b style="font-size: 12pt">{facts.point_title(assessment)}</b>'
+        f"<br>{facts.place(assessment, point)}</p>"
+        f'<table cellspacing="0" style="margin-bottom: 6px">{"".join(figures)}</table>'
+        f"{_pairs(facts.verdict_rows(assessment, point))}"
+    )
 
 
 def _comparison(line: Line) -> str:

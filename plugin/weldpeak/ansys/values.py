@@ -10,7 +10,7 @@ from weldpeak.arrays import group_max, group_min
 from weldpeak.assessment import Assessment
 from weldpeak.errors import printable
 from weldpeak.model.joined import origin
-from weldpeak.output import facts
+from weldpeak.output import facts, service, verdict
 
 NAME = "wpk_values.txt"
 _LONGEST_LIFE = 1e15  # stands for unlimited, which a legend cannot show
@@ -28,7 +28,7 @@ def write_values(assessment: Assessment, folder: Path) -> None:
     rows = np.tile(np.flatnonzero(table.assessed), (2, 1))
     nodes = np.append(stations.nodes[table.station[rows[0]]], stations.far_nodes[table.station[rows[1]]])
     numbers, groups = np.unique(assessment.model.mesh.node_numbers[nodes], return_inverse=True)
-    stresses = group_max(groups, table.eq_peak_mpa[rows.ravel()], len(numbers))
+    stresses = group_max(groups, table.governing_mpa[rows.ravel()], len(numbers))
     lives = np.minimum(group_min(groups, table.life_cycles[rows.ravel()], len(numbers)), _LONGEST_LIFE)
     entries += [("node", "{} {:.7g} {:.7g}".format(*row)) for row in zip(numbers, stresses, lives, strict=True)]
     files.write_whole({folder / NAME: lambda draft: draft.write_text(as_text(entries), "utf-8", "replace")})
@@ -52,12 +52,13 @@ def _stamps(assessment: Assessment, folder: Path) -> list[tuple[str, str]]:
 
 def _words(assessment: Assessment) -> list[tuple[str, str]]:
     point, assumptions = assessment.critical, assessment.assumptions
-    words = [("note", facts.headline(assessment))]
+    first = [verdict.sentence(assessment), *(f"{name}: {text}" for name, text in verdict.gap_rows(assessment)[:3])]
+    words = [("note", text) for text in (*first, facts.headline(assessment)) if text]
     if point:
         flag = facts.flag(point)
         words += [
-            ("note", f"{flag} at 97.7 % survival"),
-            ("note", f"The stress is the {facts.measure(point.method)}."),
+            ("note", f"{flag} at {service.survival_at(assessment, point)} survival"),
+            ("note", f"The stress is the {facts.governing_check(point).quantity}."),
             ("flag", flag),
         ]
     words += [("note", text) for text in (assumptions["load"], assumptions.get("selection")) if text]

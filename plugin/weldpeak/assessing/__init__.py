@@ -7,9 +7,10 @@ from weldpeak.assessing import refusals, second_reading
 from weldpeak.assessing.assembly import assemble
 from weldpeak.assessing.choice import choose
 from weldpeak.assessing.comparison import with_comparison
-from weldpeak.assessing.lives import criteria_of, tabulate
+from weldpeak.assessing.lives import criteria_of, run_checks, tabulate
 from weldpeak.assessing.scope import choose_scope
 from weldpeak.assessing.source import LoadedResult, Reading
+from weldpeak.assessing.verdict import find_coverage, judge
 from weldpeak.assessment import Assessment
 from weldpeak.methods.case import Case, Progress, Task
 from weldpeak.methods.psm.method import screen
@@ -48,19 +49,27 @@ class Assessor:
         return with_comparison(assessment, by_one_method) if settings.compare and assessment.lines else assessment
 
     def assess_narrowed(self, settings: Settings, progress: Progress | None = None) -> Assessment:
-        """The same result, with `nodes` cut down to those on welds: Ansys hands over whole bodies."""
+        """The same result, with `nodes` cut down to those on welds: Ansys hands over whole bodies.
+
+        They stay as they are where the coverage rests on nodes off the welds.
+        """
         assessment = self.assess(settings, progress)
         if not settings.nodes or not assessment.lines or settings.selection:
             return assessment
         everything = len(assessment.table) == len(assessment.welds.stations.nodes)
         narrowed = settings.updated(nodes=None if everything else assessment.table.node)
-        return assessment if narrowed == settings else self.assess(narrowed)
+        if narrowed == settings:
+            return assessment
+        of_narrowed = self.assess(narrowed)
+        return of_narrowed if repr(of_narrowed.coverage) == repr(assessment.coverage) else assessment
 
     def _assess(self, settings: Settings, progress: Progress) -> Assessment:
         case = self._case(settings, progress)
         choice = choose(case)
-        table = tabulate(case, choice)
-        assessment = assemble(case, choice, table)
+        checks = run_checks(case, choice)
+        table = tabulate(case, choice, checks)
+        coverage = find_coverage(case, choice, checks, table)
+        assessment = assemble(case, choice, checks, table, coverage, judge(case, checks, table, coverage))
         if second_reading.confirm(assessment):
             assessment.assumptions["reader"] += ", confirmed at the critical node by the built-in reader"
         return assessment

@@ -6,27 +6,32 @@ from weldpeak.arrays import flags
 from weldpeak.assessing import line_rules, model_rules
 from weldpeak.assessing.assumptions import list_assumptions
 from weldpeak.assessing.choice import Choice
+from weldpeak.assessing.verdict import Checks
 from weldpeak.assessment import Assessment, Line
+from weldpeak.coverage import Coverage, Verdict
 from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import CheckedLine, as_notices
-from weldpeak.methods.registry import METHODS
 from weldpeak.notices import Notice, rank
 from weldpeak.points import point_at
 from weldpeak.table import StationTable
 
 
-def assemble(case: Case, choice: Choice, everywhere: StationTable) -> Assessment:
+def assemble(
+    case: Case, choice: Choice, checks: Checks, everywhere: StationTable, coverage: Coverage, verdict: Verdict | None
+) -> Assessment:
     """`everywhere` has a row for every station; the assessment keeps the selected ones."""
     table = everywhere.only(case.scope.selected)
     lines = tuple(_line(case, choice, everywhere, index) for index in case.scope.lines.tolist())
     worst = table.worst()
     critical = None if worst is None else point_at(table, worst)
-    of_model = as_notices(model_rules.check(case, choice, table))
+    of_model = as_notices(model_rules.check(case, choice, table, coverage))
     return Assessment(
+        verdict=verdict,
         critical=critical,
+        coverage=coverage,
         lines=lines,
         warnings=_merged(of_model, lines, critical.line if critical else 0),
-        assumptions=list_assumptions(case, choice, everywhere),
+        assumptions=list_assumptions(case, choice, checks, everywhere),
         settings=case.settings,
         model=case.survey.model,
         sets=case.loading.sets,
@@ -52,7 +57,7 @@ def _line(case: Case, choice: Choice, everywhere: StationTable, index: int) -> L
     table = everywhere.only(checked.selected)
     is_whole = bool(case.scope.selected[welds.stations_of(index)].all())
     measured = table.thickness_mm[np.isfinite(table.thickness_mm)]
-    method = METHODS[table.method[table.worst() or 0]]
+    worst = int(checked.selected[0]) if checked.worst is None else checked.worst
     return Line(
         id=index + 1,
         kind="root" if checked.is_root else "toe",
@@ -62,9 +67,9 @@ def _line(case: Case, choice: Choice, everywhere: StationTable, index: int) -> L
         element_size_mm=float(np.median(table.element_size_mm)),
         thickness_mm=float(np.median(measured)) if len(measured) else np.nan,
         finder=welds.finders[index],
-        method=method.name,
-        method_reason=choice.reason(case.settings, index, method),
-        warnings=() if checked.is_skipped else line_rules.check(checked, choice, everywhere),
+        method=everywhere.method[worst],
+        method_reason=choice.reason(case.settings, index, worst),
+        warnings=line_rules.check(checked, choice, everywhere),
         table=table,
     )
 

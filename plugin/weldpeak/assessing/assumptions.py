@@ -1,25 +1,31 @@
 """Everything that an assessment took for granted, in words."""
 
+from typing import Any
+
 import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.assessing.choice import Choice
+from weldpeak.assessing.lives import CheckResult
+from weldpeak.fatigue.curves import DESIGN_SURVIVAL
 from weldpeak.methods.case import Case
+from weldpeak.methods.method import Check
 from weldpeak.model.joined import origin
 from weldpeak.model.units import time_in_words
 from weldpeak.settings import Settings
 from weldpeak.table import StationTable
 
 
-def list_assumptions(case: Case, choice: Choice, table: StationTable) -> dict[str, str]:
+def list_assumptions(
+    case: Case, choice: Choice, checks: dict[Check[Any], CheckResult], table: StationTable
+) -> dict[str, str]:
     """By topic. `table` has a row for every station of the model."""
     model = case.survey.model
     settings = case.settings
     found = {"units": f"{model.units} ({model.units_source})", **_load(case), **_damage(case, table)}
     if settings.has_margins:
-        found["design"] = (
-            f"{settings.survival:g} % survival, load times {settings.gamma_ff:g}, strength over {settings.gamma_mf:g}"
-        )
+        survival = table.survival if settings.survival == DESIGN_SURVIVAL else f"{settings.survival:g} %"
+        found["design"] = f"{survival} survival, load times {settings.gamma_ff:g}, strength over {settings.gamma_mf:g}"
     if settings.selection or settings.nodes:
         found["selection"] = f"only {selected_part(settings)}"
     if model.reader != "built-in":
@@ -30,6 +36,8 @@ def list_assumptions(case: Case, choice: Choice, table: StationTable) -> dict[st
     of_methods: dict[str, str] = {}
     for method, stresses in choice.results.items():
         of_methods |= method.assumptions(case, stresses, table)
+    for check, result in checks.items():
+        of_methods |= check.assumptions(case, result.stresses, table)
     used = [method for method in choice.results if method.governs(table)[case.scope.active].any()]
     where_measured = "at the tip" if model.mesh.is_plane else "along each line"
     return found | {

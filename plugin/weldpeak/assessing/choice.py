@@ -14,7 +14,7 @@ from weldpeak.methods.integral.method import HARMLESS_TO_THE_NOTCH, INTEGRAL
 from weldpeak.methods.method import Method, Stresses
 from weldpeak.methods.psm.method import PSM
 from weldpeak.methods.registry import METHODS
-from weldpeak.methods.section.method import HFMI, SED
+from weldpeak.methods.section.method import DOES_NOT_FIT, HFMI, SED
 from weldpeak.settings import Settings
 from weldpeak.settings.groups import AUTO
 
@@ -33,19 +33,25 @@ class Choice:
         An index into `results`.
     cross_check
         The two ways to K side by side; None where the method asked for needs neither.
+    in_dispute : (stations,)
+        Where both hold, but differ by more than their tolerance.
     """
 
     results: dict[Method[Any], Stresses[Any]]
     governing: Ints
     cross_check: CrossCheck | None = None
+    in_dispute: Bools | None = None
 
     def overruled_by(self, method: Method[Any], stresses: Stresses[Any], where: Bools) -> "Choice":
         """With one more result, which governs `where` (stations,)."""
         governing = np.where(where, len(self.results), self.governing)
         return dataclasses.replace(self, results={**self.results, method: stresses}, governing=governing)
 
-    def reason(self, settings: Settings, line: int, method: Method[Any]) -> str:
-        """Why `method` gives the worst point of the line of this index."""
+    def reason(self, settings: Settings, line: int, station: int) -> str:
+        """Why its method governs at this station of the line of this index."""
+        method = list(self.results)[self.governing[station]]
+        if method in (PSM, INTEGRAL) and self.in_dispute is not None and self.in_dispute[station]:
+            return "the higher of two valid methods that disagree"
         if settings.method != AUTO or method is HFMI:
             return "as asked"
         if method is SED:
@@ -104,7 +110,9 @@ def choose(case: Case) -> Choice:
         by_energy = _run(SED, case, thin)
         choice = choice.overruled_by(SED, by_energy, by_energy.has_value)
     if treated.any():
-        choice = choice.overruled_by(HFMI, _run(HFMI, case), treated)
+        at_grooves = _run(HFMI, case)
+        # A line that cannot be treated stays as welded, which errs on the safe side.
+        choice = choice.overruled_by(HFMI, at_grooves, treated & (at_grooves.excluded != DOES_NOT_FIT))
     return choice
 
 
@@ -123,9 +131,15 @@ def _by_intensities(case: Case, choice: Choice, asked: Method[Any] | None) -> Ch
     by_integral = _run(INTEGRAL, case)
     lines_that_hold = [line for line, violations in by_psm.violations.items() if not violations]
     psm_holds = by_psm.has_value & np.isin(case.survey.welds.stations.lines, lines_that_hold)
-    integral_governs = (asked is INTEGRAL) | (by_integral.has_value & ~psm_holds)
-    choice = choice.overruled_by(INTEGRAL, by_integral, integral_governs)
-    return dataclasses.replace(choice, cross_check=CrossCheck(by_psm.details, by_integral.details))
+    cross_check = CrossCheck(by_psm.details, by_integral.details)
+    # Where both hold and differ by more than the constant's tolerance, the worse decides.
+    both_hold = psm_holds & by_integral.has_value
+    both_hold &= ~np.isin(case.survey.welds.stations.lines, list(by_integral.violations))
+    in_dispute = both_hold & cross_check.disagree(case, both_hold)
+    integral_is_higher = by_integral.details.eq_peak_mpa > by_psm.details.eq_peak_mpa
+    usual = (asked is INTEGRAL) | (by_integral.has_value & ~psm_holds)
+    choice = choice.overruled_by(INTEGRAL, by_integral, np.where(in_dispute, integral_is_higher, usual))
+    return dataclasses.replace(choice, cross_check=cross_check, in_dispute=in_dispute)
 
 
 def _sharp_notch(choice: Choice) -> SharpNotch:

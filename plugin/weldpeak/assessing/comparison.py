@@ -48,7 +48,9 @@ def _result(method: Method[Any], line: Line) -> MethodResult:
     point = line.critical
     if point is None:
         return MethodResult(method.name, reason=Counter(line.table.excluded).most_common(1)[0][0])
-    if point.method != method.name:
+    if point.method != method.name and not method.is_selectable:
         return MethodResult(method.name, reason="it is not treated")
     codes = tuple(dict.fromkeys(notice.code for notice in line.warnings if notice.code != Code.LIFE_OUT_OF_RANGE))
-    return MethodResult(method.name, point.node, point.eq_peak_mpa, point.life_cycles, point.damage, point.curve, codes)
+    return MethodResult(
+        method.name, point.node, point.governing_mpa, point.life_cycles, point.damage, point.curve, codes
+    )

@@ -5,9 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from weldpeak import formats, reasons
-from weldpeak.arrays import Bools, Texts, highest
+from weldpeak.arrays import Bools, Ints, Texts, highest
 from weldpeak.fatigue import modes
+from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.integral.details import IntegralDetails
 from weldpeak.methods.integral.method import INTEGRAL, REMEDIES
@@ -72,21 +75,35 @@ class CrossCheck(Details):
         is_needed = method.needs_sharp_notch or line.case.settings.method == INTEGRAL.name
         if is_needed or not psm_holds:
             yield from _lacking(self.integral.excluded[stations], by_psm | is_needed, is_needed)
-        both = stations[by_psm & (self.integral.excluded[stations] == "")]
-        if not len(both):
+        has_both = np.isfinite(self.psm.eq_peak_mpa[stations] + self.integral.eq_peak_mpa[stations])
+        both = stations[has_both & table.from_intensities[stations]]
+        if not (psm_holds and len(both)):
             return
-        # Each method's own highest value, since that is what it would report.
-        station = both[self.psm.eq_peak_mpa[both].argmax()]
-        psm = self.psm.eq_peak_mpa[station]
-        integral = self.integral.eq_peak_mpa[both].max()
-        allowed = modes.equivalent(self.psm.mode_mpa[station] * self.psm.k_fe_tolerance[station])
-        matters = max(psm, integral) > _WORTH_COMPARING * highest(table.eq_peak_mpa[line.case.scope.selected])
-        if matters and abs(psm - integral) * psm > allowed * integral:
+        psm, integral, disagree = self._highest(both)
+        if disagree and max(psm, integral) > _WORTH_COMPARING * highest(table.eq_peak_mpa[line.case.scope.selected]):
             yield (
                 Code.METHODS_DISAGREE,
                 f"The PSM gives up to {psm:.4g} MPa and the notch integral {integral:.4g} MPa, further apart than the "
-                "constant's tolerance. Take the higher one (--method), or refine the mesh until they agree.",
+                "constant's tolerance. The higher one governs. Refine the mesh until they agree.",
             )
+
+    def disagree(self, case: Case, compared: Bools) -> Bools:
+        """(stations,): on the lines where the two differ by more than the tolerance, at the `compared` stations."""
+        welds = case.survey.welds
+        found = np.zeros(case.count, bool)
+        for line in np.unique(welds.stations.lines[compared]).tolist():
+            own = welds.stations_of(line)
+            found[own] = self._highest(own.start + np.flatnonzero(compared[own]))[2]
+        return found
+
+    def _highest(self, stations: Ints) -> tuple[float, float, bool]:
+        """Each method's own highest value in MPa, since that is what it would report; and whether they disagree."""
+        assert self.integral
+        station = stations[self.psm.eq_peak_mpa[stations].argmax()]
+        psm = float(self.psm.eq_peak_mpa[station])
+        integral = float(self.integral.eq_peak_mpa[stations].max())
+        allowed = modes.equivalent(self.psm.mode_mpa[station] * self.psm.k_fe_tolerance[station])
+        return psm, integral, bool(abs(psm - integral) * psm > allowed * integral)
 
 
 def _lacking(excluded: Texts, wanted: Bools, is_needed: bool) -> Findings:

@@ -1,14 +1,12 @@
 """Whether the curve that a line is read on holds for its plate, its mix of modes, its load and its life."""
 
-import numpy as np
-
 from weldpeak.fatigue.curves import LASER_OPENING, LASER_SHEAR, THICKNESS_SLACK, VALID_CYCLES
 from weldpeak.fatigue.loading import OneChannel
 from weldpeak.fatigue.spectral import RandomLoad
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.registry import METHODS
 from weldpeak.notices import Code
-from weldpeak.table import StationTable
+from weldpeak.table import ACROSS_WELD, StationTable
 
 _BROAD_BELOW = 0.9  # irregularity
 _STEEP_ABOVE = 4  # slope
@@ -18,6 +16,8 @@ def check(line: CheckedLine, table: StationTable) -> Findings:
     """`table` has a row for every station of the model."""
     yield from _thin_plate(line, table)
     if line.worst is None:
+        return
+    if table.check[line.worst] != ACROSS_WELD:
         return
     yield from _mix_of_modes(line, line.worst, table)
     if line.case.loading.is_variable:
@@ -52,12 +52,6 @@ def _mix_of_modes(line: CheckedLine, worst: int, table: StationTable) -> Finding
             Code.LASER_LAP_JOINT,
             "If this is a lap joint, the band is unsafe: 25 of 67 published tests of such joints fell below it. "
             "Confirm the life by tests.",
-        )
-    if np.sum(table.lives.curve_lives[worst] >= 0) > 1:
-        yield (
-            Code.BIAXIALITY_NEAR_LIMIT,
-            f"The biaxiality of {table.biaxiality[worst]:.2f} is above the limit of {settings.biaxiality_limit:g} "
-            "by less than its error, so the shorter life of both curves governs. Bricks narrow that error.",
         )
 
 

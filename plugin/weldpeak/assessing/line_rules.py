@@ -8,7 +8,9 @@ from weldpeak import reasons
 from weldpeak.arrays import highest
 from weldpeak.assessing import curve_rules
 from weldpeak.assessing.choice import Choice
+from weldpeak.assessing.scope import REMEDIES
 from weldpeak.methods.checked_line import CheckedLine, Findings, as_notices
+from weldpeak.methods.registry import CHECKS
 from weldpeak.model.units import metal_of
 from weldpeak.notices import Code, Notice
 from weldpeak.table import StationTable
@@ -16,9 +18,16 @@ from weldpeak.table import StationTable
 
 def check(line: CheckedLine, choice: Choice, table: StationTable) -> tuple[Notice, ...]:
     """`table` has a row for every station of the model."""
+    if line.set_aside == reasons.LEFT_OUT:
+        return ()
+    if line.set_aside:
+        return (Notice(Code.NOT_ASSESSED, f"It has no result, since {line.set_aside}. {REMEDIES[line.set_aside]}"),)
     violations = {method: stresses.violations.get(line.index, ()) for method, stresses in choice.results.items()}
     governing = set(line.at(table.method))
     findings = [*_material(line, table), *_linearity(line), *_idealisation(line), *_missing_stress(line, table)]
+    findings += _drawing(line)
+    for check in CHECKS.values():
+        findings += check.warnings(line, table)
     for method, stresses in choice.results.items():
         findings += method.check_line(line, stresses, table)
     findings += curve_rules.check(line, table)
@@ -87,6 +96,24 @@ def _idealisation(line: CheckedLine) -> Findings:
             "A plane of symmetry goes on as a free face here, which is taken as one half of a root or crack. If it "
             "is only the edge of a support, leave the line out.",
         )
+
+
+def _drawing(line: CheckedLine) -> Findings:
+    fillets = line.case.survey.fillets
+    if line.at(fillets.is_inside_corner).any():
+        yield (
+            Code.BARE_CORNER,
+            "This is the inner corner of a plate or tube that is fused to its base, with a fillet on its other side. "
+            "It is a real notch only if the weld penetrates fully; otherwise draw the root.",
+        )
+    elif line.at(fillets.is_bare).any():
+        yield (
+            Code.BARE_CORNER,
+            "This square corner has no weld drawn, and is assessed as the sharp notch that it is. A fillet's toes can "
+            "be worse, and its root far worse. Draw the weld.",
+        )
+    if line.is_root and line.case.settings.for_line(line.index + 1).hfmi:
+        yield Code.OPTION_UNUSED, "HFMI cannot reach a root, so this one is assessed as welded. Remove hfmi from it."
 
 
 def _missing_stress(line: CheckedLine, table: StationTable) -> Findings:

@@ -1,20 +1,24 @@
 """From the methods' stresses to the table of governing stresses and lives."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from weldpeak import reasons
-from weldpeak.arrays import Array, pick_rows
+from weldpeak.arrays import Array, Bools, pick_rows
 from weldpeak.assessing.choice import Choice
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue import modes
-from weldpeak.fatigue.life import Criteria, Pass, compute_lives, pick_lives
+from weldpeak.fatigue.life import Criteria, Lives, Pass, compute_lives, only_at, pick_lives, with_further_check
 from weldpeak.fatigue.loading import Loading
 from weldpeak.methods.case import Case
+from weldpeak.methods.method import Check, Stresses
+from weldpeak.methods.registry import CHECKS
 from weldpeak.model.units import SECONDS
 from weldpeak.settings import Settings
-from weldpeak.table import Details, StationTable
+from weldpeak.table import ACROSS_WELD, Details, StationTable
 
 
 def criteria_of(settings: Settings, loading: Loading) -> Criteria:
@@ -40,18 +44,31 @@ def _required_cycles(settings: Settings, loading: Loading) -> float:
     return float(amount) * loading.cycles * (SECONDS[unit] / loading.seconds)
 
 
-def tabulate(case: Case, choice: Choice) -> StationTable:
-    """A row for every station of the model, selected or not, with the result of the method that governs there."""
-    if case.loading.is_variable:
-        case.progress("Summing the damage")
-    lives = []
-    details: dict[str, Details] = {}
-    for index, (method, stresses) in enumerate(choice.results.items()):
-        # Counting cycles is costly, so each method is read only where it governs.
-        governs = (choice.governing == index) & case.scope.active
-        mode_mpa = np.where(governs[:, None], stresses.mode_mpa, np.nan)
-        lives.append(compute_lives(stresses.law, stresses.signed, mode_mpa, case.loading, case.criteria))
-        details[method.name] = method.final_details(stresses, lives[-1])
+@dataclass(frozen=True, eq=False)
+class CheckResult:
+    """A further check at all stations. Where it `counts` (stations,), its life competes with the method's."""
+
+    stresses: Stresses[Any]
+    lives: Lives
+    is_certain: Bools
+    counts: Bools
+
+
+def run_checks(case: Case, choice: Choice) -> dict[Check[Any], CheckResult]:
+    """The checks that run beside every method."""
+    has_result = pick_rows([stresses.has_value for stresses in choice.results.values()], choice.governing)
+    results = {}
+    for check in CHECKS.values():
+        stresses = check.evaluate(case, check.applies(case))
+        lives = compute_lives(stresses.law, stresses.signed, stresses.mode_mpa, case.loading, case.criteria)
+        is_certain = check.is_certain(case)
+        results[check] = CheckResult(stresses, lives, is_certain, is_certain & has_result)
+    return results
+
+
+def tabulate(case: Case, choice: Choice, checks: dict[Check[Any], CheckResult]) -> StationTable:
+    """A row for every station of the model, selected or not, with the result that governs there."""
+    by_method, details = _lives_by_method(case, choice)
     if choice.cross_check:
         details["cross-check"] = choice.cross_check
 
@@ -59,12 +76,20 @@ def tabulate(case: Case, choice: Choice) -> StationTable:
         return pick_rows(of_each_method, choice.governing)
 
     results = list(choice.results.values())
+    mode_mpa = governing([one.mode_mpa for one in results])
+    eq_peak_mpa = modes.equivalent(mode_mpa)
+    lives = by_method
+    governing_check = reasons.filled(case.count, ACROSS_WELD)
+    governing_mpa = eq_peak_mpa.copy()
+    for check, result in checks.items():
+        details[check.name] = check.final_details(result.stresses, result.lives)
+        is_shorter = result.counts & (result.lives.life_cycles < lives.life_cycles)
+        governing_check[is_shorter] = check.name
+        governing_mpa[is_shorter] = result.stresses.mode_mpa[is_shorter].max(axis=1)
+        lives = with_further_check(lives, only_at(result.lives, result.counts))
+
     stations = case.survey.welds.stations
     raw_mpa = case.screening.raw_mpa
-    mode_mpa = governing([one.mode_mpa for one in results])
-    excluded = governing([one.excluded for one in results])
-    from_intensities = np.array([one.sharp_notch is not None for one in results])[choice.governing]
-    of_sharp_notch = np.any([excluded == one.excluded for one in results if one.sharp_notch], axis=0)
     return StationTable(
         line=stations.lines + 1,
         node=case.survey.model.mesh.node_numbers[stations.nodes],
@@ -80,15 +105,39 @@ def tabulate(case: Case, choice: Choice) -> StationTable:
         root_length_mm=case.survey.sizes.root_length,
         poisson=case.scope.poisson,
         control_radius_mm=case.scope.control_radius,
-        excluded=excluded,
-        unresolved=(excluded != "") & (excluded != reasons.LEFT_OUT) & ~of_sharp_notch,
+        excluded=governing([one.excluded for one in results]),
+        is_valid=governing([_is_valid(case, one) for one in results]),
         method=np.array([method.name for method in choice.results], object)[choice.governing],
-        from_intensities=from_intensities,
-        eq_peak_mpa=modes.equivalent(mode_mpa),
+        from_intensities=np.array([one.sharp_notch is not None for one in results])[choice.governing],
+        check=governing_check,
+        governing_mpa=governing_mpa,
+        published_rule_life_cycles=by_method.published_rule_lives,
+        eq_peak_mpa=eq_peak_mpa,
         mode_mpa=mode_mpa,
         raw_eq_peak_mpa=raw_mpa,
         sharp_mpa=governing([raw_mpa if one.sharp_mpa is None else one.sharp_mpa for one in results]),
-        lives=pick_lives(lives, choice.governing),
+        lives=lives,
+        method_curves=by_method.curves,
         one_pass=Pass(case.loading.cycles, case.loading.seconds, case.criteria.allowed_damage),
         details=details,
     )
+
+
+def _lives_by_method(case: Case, choice: Choice) -> tuple[Lives, dict[str, Details]]:
+    lives = []
+    details: dict[str, Details] = {}
+    for index, (method, stresses) in enumerate(choice.results.items()):
+        # Counting cycles is costly, so each method is read only where it governs.
+        governs = (choice.governing == index) & case.scope.active
+        mode_mpa = np.where(governs[:, None], stresses.mode_mpa, np.nan)
+        lives.append(compute_lives(stresses.law, stresses.signed, mode_mpa, case.loading, case.criteria))
+        details[method.name] = method.final_details(stresses, lives[-1])
+    return pick_lives(lives, choice.governing), details
+
+
+def _is_valid(case: Case, stresses: Stresses[Any]) -> Bools:
+    """(stations,): where the method has a value, keeps its own rules, and the joint is one linear elastic metal."""
+    survey = case.survey
+    breaks_a_rule = np.isin(survey.welds.stations.lines, [line for line, found in stresses.violations.items() if found])
+    is_unfit = survey.yielded | survey.in_contact | survey.materials.dissimilar | survey.materials.anisotropic
+    return stresses.has_value & ~breaks_a_rule & ~is_unfit

@@ -7,6 +7,7 @@ import numpy as np
 from weldpeak.arrays import Ints
 from weldpeak.assessing.assumptions import selected_part
 from weldpeak.assessing.choice import Choice, methods_in_play
+from weldpeak.coverage import Coverage
 from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import Findings
 from weldpeak.methods.registry import METHODS, methods_using
@@ -18,14 +19,14 @@ from weldpeak.table import StationTable
 # Loads, contact and connectors, in which nobody expects a weld.
 _NOT_STRUCTURE = ("SURF", "CONTA", "TARGE", "FOLLW", "MESH", "MASS", "MPC", "COMBIN", "PRETS", "point")
 _NOTICEABLY = 1.01
-_REPLACED_BY_A_CURVE = "code", "hot_spot_class", "nominal_class"
-_SHARE_TOPOLOGY = (
+_REPLACED_BY_A_CURVE = "hot_spot_class", "nominal_class"
+SHARE_TOPOLOGY = (
     "Let weld and plates share their nodes: Share Topology in SpaceClaim or Discovery, Form New Part in "
     "DesignModeler, VGLUE in MAPDL."
 )
 
 
-def check(case: Case, choice: Choice, table: StationTable) -> Findings:
+def check(case: Case, choice: Choice, table: StationTable, coverage: Coverage) -> Findings:
     """`table` holds the selected stations."""
     if not len(table):
         yield (
@@ -36,9 +37,11 @@ def check(case: Case, choice: Choice, table: StationTable) -> Findings:
         )
     critical = table.worst()
     if critical is not None:
-        yield from _against_critical_point(table, critical)
+        yield from _against_critical_point(table, critical, coverage)
         for method, stresses in choice.results.items():
             yield from method.check_model(case, stresses, int(table.line[critical]) - 1)
+    yield from _on_the_surface(coverage)
+    yield from _unmatched_names(case, coverage)
     yield from _unseen_welds(case)
     yield from _faults_of_the_mesh(case)
     yield from _inputs(case)
@@ -46,11 +49,12 @@ def check(case: Case, choice: Choice, table: StationTable) -> Findings:
     yield from _superposition(case)
 
 
-def _against_critical_point(table: StationTable, critical: int) -> Findings:
-    if table.eq_peak_mpa[critical] == 0:
+def _against_critical_point(table: StationTable, critical: int, coverage: Coverage) -> Findings:
+    if not table.governing_mpa[table.assessed].any():
         yield Code.UNLOADED, "The stress range is zero at every weld. Check the loads, and --set or --range."
     sharp = table.sharp_mpa[critical]
-    higher = np.flatnonzero(~table.assessed & (table.raw_eq_peak_mpa > _NOTICEABLY * sharp))
+    on_open_line = np.isin(table.line, [gap.line for gap in coverage.gaps if gap.may_govern and gap.line])
+    higher = np.flatnonzero(on_open_line & ~table.assessed & (table.raw_eq_peak_mpa > _NOTICEABLY * sharp))
     if len(higher):
         row = higher[table.raw_eq_peak_mpa[higher].argmax()]
         others = f" So do {len(higher) - 1} more excluded nodes." if len(higher) > 2 else ""
@@ -61,6 +65,33 @@ def _against_critical_point(table: StationTable, critical: int) -> Findings:
             f"Node {table.node[row]} of line {table.line[row]} has no result ({table.excluded[row]}), but its raw "
             f"stress of {table.raw_eq_peak_mpa[row]:.4g} MPa exceeds the critical point's {sharp:.4g} MPa.{others} "
             f"The crack may start there: {remedy}.",
+        )
+
+
+def structure_skipped(model: Model) -> str:
+    """The shells, beams and the like that are not read, with their counts; empty if there are none."""
+    counts = model.skipped_elements.items()
+    return ", ".join(f"{count:,} {name}" for name, count in counts if not name.startswith(_NOT_STRUCTURE))
+
+
+def _on_the_surface(coverage: Coverage) -> Findings:
+    if peaks := [gap for gap in coverage.gaps if gap.node and not gap.line]:
+        yield (
+            Code.SURFACE_STRESS,
+            f"Away from the lines the surface has {peaks[0].stress_mpa:.4g} MPa at node {peaks[0].node}, which may "
+            f"govern. {peaks[0].remedy}",
+        )
+
+
+def _unmatched_names(case: Case, coverage: Coverage) -> Findings:
+    selections = {name.casefold() for name in case.survey.model.selections}
+    known = {gap.name for gap in (*coverage.dismissed, *coverage.gaps)}
+    names = (name for name in case.settings.dismiss if name.casefold() not in known)
+    if unmatched := [name for name in names if name.casefold().replace(" ", "_") not in selections]:
+        yield (
+            Code.OPTION_UNUSED,
+            f"Nothing that may govern is named {', '.join(map(repr, unmatched))}. Numbers change with the mesh; a "
+            "named selection lasts.",
         )
 
 
@@ -76,21 +107,18 @@ def _unseen_welds(case: Case) -> Findings:
         yield (
             Code.BONDED_CONTACT,
             "The model has bonded contact. Toes and roots between bodies joined that way cannot be found. "
-            f"{_SHARE_TOPOLOGY}",
+            f"{SHARE_TOPOLOGY}",
         )
     elif welds.body_count > 1:
         yield (
             Code.SEPARATE_BODIES,
             f"The mesh is in {welds.body_count} separate pieces. Toes and roots between them cannot be "
-            f"found. {_SHARE_TOPOLOGY}",
+            f"found. {SHARE_TOPOLOGY}",
         )
-    skipped = [
-        f"{count:,} {name}" for name, count in model.skipped_elements.items() if not name.startswith(_NOT_STRUCTURE)
-    ]
-    if skipped:
+    if skipped := structure_skipped(model):
         yield (
             Code.ELEMENTS_SKIPPED,
-            f"Skipped elements: {', '.join(skipped)}. Welds at them are not assessed; model those joints with solids.",
+            f"Skipped elements: {skipped}. Welds at them are not assessed; model those joints with solids.",
         )
     if len(welds.facet_nodes):
         yield (
@@ -173,7 +201,7 @@ def _superposition(case: Case) -> Findings:
     contact = case.survey.model.contact
     parts = [settings, *(settings.events or {}).values()]
     is_scaled = settings.cases or any(part.history or part.spectrum or part.psd for part in parts)
-    if is_scaled and contact and not contact.bonded:
+    if is_scaled and contact and contact.opens_or_slides:
         yield (
             Code.NOT_LINEAR,
             "The model has contact that can open or slide, so its sets may not scale, reverse or add. Solve each "

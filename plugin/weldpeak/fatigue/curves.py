@@ -30,9 +30,12 @@ class Knee:
         return (self.cycles / self.cut_off_cycles) ** (1 / self.slope)
 
     def __str__(self) -> str:
-        flatter = f"slope {self.slope:g} beyond {self.cycles:,.0f} cycles" * (self.cycles < self.cut_off_cycles)
-        limit = f"no damage beyond {self.cut_off_cycles:,.0f} cycles" * (self.cut_off_cycles < math.inf)
-        return ", ".join(filter(None, [flatter, limit]))
+        parts = []
+        if self.cycles < self.cut_off_cycles:
+            parts.append(f"slope {self.slope:g} beyond {self.cycles:,.0f} cycles")
+        if self.cut_off_cycles < math.inf:
+            parts.append(f"no damage beyond {self.cut_off_cycles:,.0f} cycles")
+        return ", ".join(parts)
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,13 @@ class Curve:
     """An S-N band, straight unless it has a knee. The strengths hold at `reference_cycles`."""
 
     name: str
-    design_strength: float  # 97.7 % survival
+    design_strength: float  # at `survival`
     median_strength: float | None
     slope: float
     source: str
     reference_cycles: float = 2e6
     knee: Knee | None = None
+    survival: float = DESIGN_SURVIVAL  # percent
 
     def design_life(self, stress_range: ArrayLike) -> Floats:
         return self._life(self.design_strength, stress_range)
@@ -63,18 +67,26 @@ class Curve:
             / beyond ** (1 / knee.slope)
         )
 
+    def slope_before(self, cycles: Floats) -> Floats:
+        """The slope just short of these lives."""
+        knee = self.knee or Knee(math.inf, self.slope)
+        return np.where(cycles > knee.cycles, knee.slope, self.slope)
+
     def at_survival(self, percent: float) -> "Curve":
-        """With the strength at this survival as its design strength. Strengths are log-normal."""
-        if percent == DESIGN_SURVIVAL:
+        """With the strength at this survival as its design strength. Strengths are log-normal.
+
+        The default of 97.7 % stands for each curve's own survival.
+        """
+        if percent in (DESIGN_SURVIVAL, self.survival):
             return self
         if not self.median_strength:
             raise SettingsError(
                 f"the curve {self.name!r} has no scatter, so it gives no life at {percent:g} % survival. Leave out "
                 "--survival, or give a [curve] with its scatter."
             )
-        reach = NormalDist().inv_cdf(percent / 100) / NormalDist().inv_cdf(DESIGN_SURVIVAL / 100)
+        reach = NormalDist().inv_cdf(percent / 100) / NormalDist().inv_cdf(self.survival / 100)
         strength = self.median_strength * (self.design_strength / self.median_strength) ** reach
-        return dataclasses.replace(self, design_strength=strength)
+        return dataclasses.replace(self, design_strength=strength, survival=percent)
 
     def _life(self, strength: float, stress_range: ArrayLike) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
@@ -93,7 +105,8 @@ class Curve:
 
     def __str__(self) -> str:
         strength = f"{self.design_strength:.4g} MPa at {self.reference_cycles:,.0f} cycles"
-        return f"{self.name} ({strength}, slope {self.slope:.3g}{f', {self.knee}' * bool(self.knee)})"
+        knee = f", {self.knee}" if self.knee else ""
+        return f"{self.name} ({strength}, slope {self.slope:.3g}{knee})"
 
 
 @dataclass(frozen=True)

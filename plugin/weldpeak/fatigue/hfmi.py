@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 from weldpeak.errors import SettingsError
+from weldpeak.fatigue.codes import IIW
 from weldpeak.fatigue.curves import Curve
 
 DOUBTFUL = {
@@ -15,11 +16,9 @@ DOUBTFUL = {
 TESTED_THICKNESS, TESTED_YIELD = (5, 20), (267, 969)
 OVERLOAD = 0.8  # of the yield strength, for the nominal stress
 NOTCH_STRESS_FROM = 5.0  # mm of plate
-NOTCH_STRESS_CURVES = {
-    "steel": Curve("steel, notch stress", 225.0, None, 3.0, "IIW recommendations (Hobbacher 2016)"),
-    "aluminium": Curve("aluminium, notch stress", 71.0, None, 3.0, "IIW recommendations (Hobbacher 2016)"),
-}
 
+_NOTCH_CLASSES = {"steel": 225.0, "aluminium": 71.0}
+_NOTCH_SOURCE = "IIW recommendations, as given by Sonsino (2009): principal stress at a radius of 1 mm"
 _SLOPE, _SCATTER = 5.0, 1.9
 _YIELD_LIMITS, _RATIO_LIMITS = (355, 550, 750, 950), (0.15, 0.28, 0.4, 0.52)
 _GROOVE_CLASSES = (
@@ -58,11 +57,17 @@ def highest_stress(stress_range: float, load_ratio: float) -> float:
     return stress_range * max(1, abs(load_ratio)) / abs(1 - load_ratio)
 
 
-def notch_stress_curve(yield_strength: float, load_ratio: float) -> Curve:
+def as_welded_notch_curve(metal: str, variable: bool) -> Curve:
+    """For the effective notch stress in the metal of this name, at constant or `variable` amplitude."""
+    return Curve(f"{metal}, notch stress", _NOTCH_CLASSES[metal], None, 3.0, _NOTCH_SOURCE, knee=IIW.knees[variable])
+
+
+def notch_stress_curve(yield_strength: float, load_ratio: float, variable: bool = False) -> Curve:
+    """For the effective notch stress of a treated toe. Raises `SettingsError` outside the IIW's classes."""
     _check_iiw_limits(yield_strength, load_ratio)
     steps = bisect.bisect_left(_YIELD_LIMITS, yield_strength) - bisect.bisect_left(_RATIO_LIMITS, load_ratio)
     strength = _NOTCH_LADDER[3 + steps]
-    return Curve(f"HFMI, notch stress, FAT {strength}", float(strength), None, _SLOPE, _IIW)
+    return Curve(f"HFMI, notch stress, FAT {strength}", float(strength), None, _SLOPE, _IIW, knee=IIW.knees[variable])
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What a life law is: the way from a method's stresses and a loading to the range at which each curve is read."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from weldpeak.arrays import Bools, Floats
@@ -49,6 +49,11 @@ class Reading:
     damage
         Needed for curves with a knee, past which a factor on the load moves cycles. It takes the curve, the points
         (a mask) and factors on the load (m, chosen points), and returns the damage of one pass in that shape.
+    published_rule
+        Where the published choice of one curve would read it, if the law departs from that.
+    is_combined
+        Several stresses share the damage, so that the lives follow from `damage` alone. `ranges` then only say
+        where each curve applies.
     """
 
     ranges: Ranges
@@ -56,6 +61,8 @@ class Reading:
     correction: Floats
     counted: Counted | None = None
     damage: Callable[[Curve, Bools, Floats], Floats] | None = None
+    published_rule: Ranges = field(default_factory=dict)
+    is_combined: bool = False
 
 
 class LifeLaw(Protocol):

@@ -1,5 +1,6 @@
 """The one place where a stress becomes a life: at 97.7 and 50 % survival, and for the design check."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, pick_rows
+from weldpeak.arrays import Bools, Floats, Ints, pick_rows
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve
 from weldpeak.fatigue.damage import allowed_factor
 from weldpeak.fatigue.law import LifeLaw, Ranges, Reading
@@ -75,6 +76,7 @@ class Spectrum:
     psm_damage: Floats
     miner_damage: Floats
     signed: Floats  # (points, sets, 3): in proportion to each mode's stress under each set
+    mode_mpa: Floats  # (points, 3): each mode's largest range
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,8 @@ class Lives:
         Where each curve is read in MPa, and its life there at 97.7 and at 50 % survival.
     design_life_cycles, utilisation : (points,)
         With the margins; and the load over that which gives just the required life. NaN without a design check.
+    published_rule_lives : (points,)
+        On the one curve that the published rule picks; NaN where there is no such choice.
     biaxiality, correction, spectrum
         As the law found them; `spectrum` is None at constant amplitude.
     """
@@ -99,6 +103,7 @@ class Lives:
     curve_median_lives: Floats
     design_life_cycles: Floats
     utilisation: Floats
+    published_rule_lives: Floats
     biaxiality: Floats
     correction: Floats
     spectrum: Spectrum | None
@@ -110,7 +115,9 @@ class Lives:
 
     @property
     def median_life_cycles(self) -> Floats:
-        return _shortest(self.curve_median_lives)
+        """(points,); NaN where a curve that applies has no median, since that one may be the shortest."""
+        lacks_median = np.any((self.curve_lives >= 0) & np.isnan(self.curve_median_lives), axis=1)
+        return np.where(lacks_median, np.nan, _shortest(self.curve_median_lives))
 
     @property
     def governing_columns(self) -> Ints:
@@ -137,6 +144,8 @@ def compute_lives(law: LifeLaw, signed: Floats, mode_mpa: Floats, loading: Loadi
     reading = law.read(signed, mode_mpa, loading)
     on_curves = partial(_on_curves, points=len(mode_mpa), loading=loading, allowed_damage=criteria.allowed_damage)
     ranges, lives, median_lives = on_curves(reading.ranges)
+    if reading.is_combined:
+        ranges, lives, median_lives = _from_damage(reading, loading, criteria.allowed_damage)
     spectrum = None
     if reading.counted:
         one_pass = Pass(loading.cycles, loading.seconds, criteria.allowed_damage)
@@ -146,8 +155,11 @@ def compute_lives(law: LifeLaw, signed: Floats, mode_mpa: Floats, loading: Loadi
             mode_cycles=reading.counted.mode_cycles,
             n0=reading.counted.n0,
             psm_damage=one_pass.damage(_shortest(on_curves(reading.counted.published)[1])),
-            miner_damage=one_pass.damage(_shortest(on_curves(reading.counted.plain)[1])),
+            miner_damage=one_pass.damage(
+                _shortest(lives if reading.is_combined else on_curves(reading.counted.plain)[1])
+            ),
             signed=np.moveaxis(signed, 0, 1),
+            mode_mpa=mode_mpa,
         )
     design_lives, utilisations = _design_check(reading, loading, criteria)
     return Lives(
@@ -157,6 +169,7 @@ def compute_lives(law: LifeLaw, signed: Floats, mode_mpa: Floats, loading: Loadi
         curve_median_lives=median_lives,
         design_life_cycles=design_lives,
         utilisation=utilisations,
+        published_rule_lives=_shortest(on_curves(reading.published_rule)[1]),
         biaxiality=reading.biaxiality,
         correction=reading.correction,
         spectrum=spectrum,
@@ -186,12 +199,46 @@ def pick_lives(parts: Sequence[Lives], chosen: Ints) -> Lives:
     }
     by_point = {
         name: pick_rows([getattr(part, name) for part in parts], chosen)
-        for name in ("design_life_cycles", "utilisation", "biaxiality", "correction")
+        for name in ("design_life_cycles", "utilisation", "published_rule_lives", "biaxiality", "correction")
     }
     spectrum = None
     if spectra := [vars(part.spectrum) for part in parts if part.spectrum]:
         spectrum = Spectrum(**{name: pick_rows([one[name] for one in spectra], chosen) for name in spectra[0]})
     return Lives(curves=curves, spectrum=spectrum, **by_curve, **by_point)
+
+
+def with_further_check(lives: Lives, further: Lives) -> Lives:
+    """Both checks at the same points: the shorter life governs. Biaxiality and correction stay those of the first."""
+    spectrum = lives.spectrum
+    if lives.spectrum and further.spectrum:
+        chosen = (further.life_cycles < lives.life_cycles).astype(int)
+        both = vars(lives.spectrum), vars(further.spectrum)
+        spectrum = Spectrum(**{name: pick_rows([one[name] for one in both], chosen) for name in both[0]})
+    return dataclasses.replace(
+        lives,
+        curves=lives.curves + further.curves,
+        curve_ranges=np.hstack([lives.curve_ranges, further.curve_ranges]),
+        curve_lives=np.hstack([lives.curve_lives, further.curve_lives]),
+        curve_median_lives=np.hstack([lives.curve_median_lives, further.curve_median_lives]),
+        design_life_cycles=np.fmin(lives.design_life_cycles, further.design_life_cycles),
+        utilisation=np.fmax(lives.utilisation, further.utilisation),
+        spectrum=spectrum,
+    )
+
+
+def only_at(lives: Lives, points: Bools) -> Lives:
+    """The same, with no life but at these `points` (a mask), and only the curves that apply there."""
+    columns = np.flatnonzero(np.any(lives.curve_lives[points] >= 0, axis=0))
+    kept = np.where(points, 1, np.nan)
+    return dataclasses.replace(
+        lives,
+        curves=tuple(lives.curves[column] for column in columns),
+        curve_ranges=lives.curve_ranges[:, columns] * kept[:, None],
+        curve_lives=lives.curve_lives[:, columns] * kept[:, None],
+        curve_median_lives=lives.curve_median_lives[:, columns] * kept[:, None],
+        design_life_cycles=lives.design_life_cycles * kept,
+        utilisation=lives.utilisation * kept,
+    )
 
 
 def _on_curves(ranges: Ranges, points: int, loading: Loading, allowed_damage: float) -> tuple[Floats, Floats, Floats]:
@@ -203,6 +250,21 @@ def _on_curves(ranges: Ranges, points: int, loading: Loading, allowed_damage: fl
         lives.append(allowed_damage * read.design_life(stress_range))
         median_lives.append(allowed_damage * read.median_life(stress_range))
     return _as_columns(list(ranges.values()), points), _as_columns(lives, points), _as_columns(median_lives, points)
+
+
+def _from_damage(reading: Reading, loading: Loading, allowed_damage: float) -> tuple[Floats, Floats, Floats]:
+    """As `_on_curves`, where several stresses share the damage. The ranges are those that give the same lives alone."""
+    assert reading.damage
+    ranges, lives, median_lives = np.full((3, len(reading.correction), len(reading.ranges)), np.nan)
+    for column, (curve, applies) in enumerate(reading.ranges.items()):
+        points = applies >= 0
+        # The median curve is the design curve under a smaller load.
+        factors = np.outer([1, curve.design_strength / (curve.median_strength or np.nan)], np.ones(points.sum()))
+        with np.errstate(divide="ignore", over="ignore"):
+            to_failure = (loading.cycles or 1) / reading.damage(curve, points, factors)
+        lives[points, column], median_lives[points, column] = allowed_damage * to_failure
+        ranges[points, column] = (curve.straight if loading.is_variable else curve).design_range(to_failure[0])
+    return ranges, lives, median_lives
 
 
 def _design_check(reading: Reading, loading: Loading, criteria: Criteria) -> tuple[Floats, Floats]:
@@ -217,7 +279,7 @@ def _design_check(reading: Reading, loading: Loading, criteria: Criteria) -> tup
             continue
         curve = published.at_survival(criteria.survival)
         with np.errstate(divide="ignore"):
-            if curve.knee:
+            if curve.knee or reading.is_combined:
                 assert reading.damage
                 life, utilisation = _past_a_knee(
                     partial(reading.damage, curve, points), points.sum(), loading, criteria

@@ -22,6 +22,12 @@ def biaxiality(mode_mpa: Floats) -> Floats:
     return np.divide(shear, opening, out=without_opening, where=opening > 0)
 
 
-def least_biaxiality(mode_mpa: Floats, tolerance: Floats) -> Floats:
-    """(...,): the low end of the biaxiality's error band, given each mode's relative `tolerance` (..., 3)."""
-    return biaxiality(mode_mpa * (1 + tolerance * [1, -1, -1]))
+def up_to_biaxiality(mode_mpa: Floats, limit: float) -> Floats:
+    """(...,) in MPa: mode I share * sqrt(1 + min(biaxiality, limit)). Up to the limit that is the whole stress."""
+    return np.minimum(equivalent(mode_mpa), mode_mpa[..., 0] * np.sqrt(1 + limit))
+
+
+def from_biaxiality(mode_mpa: Floats, limit: float) -> Floats:
+    """(...,) in MPa: the whole stress from the limit on, and below it a share that fades with the shear."""
+    shear = equivalent(mode_mpa[..., 1:])
+    return np.minimum(equivalent(mode_mpa), shear * np.sqrt(1 + 1 / max(limit, 1e-30)))

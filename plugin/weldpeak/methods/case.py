@@ -25,8 +25,10 @@ class Scope:
     ----------
     lines
         The indices of the lines that have a selected station.
-    selected, left_out : (stations,)
-        In the selection; on a line that the settings skip.
+    selected : (stations,)
+        Whether it is in the selection.
+    set_aside : (stations,)
+        Why no method is to assess it: the settings skip its line, or its material is unfit. Else "".
     metals
         For each line; None where the user's curve makes it moot, or the line is not wanted.
     youngs_modulus, poisson, control_radius : (stations,)
@@ -35,11 +37,16 @@ class Scope:
 
     lines: Ints
     selected: Bools
-    left_out: Bools
+    set_aside: Texts
     metals: list[Metal | None]
     youngs_modulus: Floats
     poisson: Floats
     control_radius: Floats
+
+    @cached_property
+    def left_out(self) -> Bools:
+        """(stations,): whether it is set aside."""
+        return self.set_aside != ""
 
     @cached_property
     def active(self) -> Bools:
@@ -95,6 +102,10 @@ class Screening:
     ----------
     raw_mpa : (stations,)
         The equivalent peak stress range that the node's stress gives, without regard to any rule.
+    mode_mpa : (stations, 3)
+        Each mode's share of it.
+    signed : (sets, stations, 3)
+        In proportion to each mode's stress under each set.
     element_size : (stations,)
         As given or measured.
     cycle_weights : (stations, sets)
@@ -104,6 +115,8 @@ class Screening:
     """
 
     raw_mpa: Floats
+    mode_mpa: Floats
+    signed: Floats
     element_size: Floats
     cycle_weights: Floats
     load_ratios: Floats

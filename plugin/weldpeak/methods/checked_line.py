@@ -55,8 +55,9 @@ class CheckedLine:
         return lowest(self.at(per_station))
 
     @property
-    def is_skipped(self) -> bool:
-        return self.case.settings.for_line(self.index + 1).skip
+    def set_aside(self) -> str:
+        """Why no method assesses it; else empty."""
+        return self.case.scope.set_aside[self.selected[0]]
 
     @property
     def is_root(self) -> bool:

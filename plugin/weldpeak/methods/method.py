@@ -35,11 +35,14 @@ class Stresses(Generic[OwnDetails]):
     mode_mpa : (stations, 3)
         Each mode's range in its largest cycle, in MPa; NaN where excluded.
     law
-        The life law that they are read on. It also holds their tolerance.
+        The life law that they are read on.
     details
         The method's own columns and words.
     violations
-        By the index of a line: the rules of the method's validity that it breaks.
+        By the index of a line: the rules of the method's validity that it breaks. Its values may be shown there, but
+        pass no check.
+    may_be_low_by : (stations,), optional
+        The factor by which the truth is known to exceed a valid value at most.
     thickness_mm, sharp_mpa : (stations,), optional
         The plate thickness that the method used, and the stress that a raw one can be compared with. By default the
         case's thickness, and the raw stress itself.
@@ -53,6 +56,7 @@ class Stresses(Generic[OwnDetails]):
     law: LifeLaw
     details: OwnDetails
     violations: Mapping[int, tuple[Notice, ...]] = field(default_factory=dict)
+    may_be_low_by: Floats | None = None
     thickness_mm: Floats | None = None
     sharp_mpa: Floats | None = None
     sharp_notch: SharpNotch | None = None
@@ -123,12 +127,8 @@ class Method(ABC, Generic[OwnDetails]):
     def applies(self, case: Case) -> Texts:
         """(stations,): "" where the method may be tried, else why not. It costs next to nothing."""
         of_other_finder = [finder not in self.finders for finder in case.survey.welds.finders]
-        return reasons.first_that_holds(
-            {
-                reasons.LEFT_OUT: case.scope.left_out,
-                reasons.OTHER_FINDER: case.survey.per_station(of_other_finder, bool),
-            }
-        )
+        causes = {reasons.OTHER_FINDER: case.survey.per_station(of_other_finder, bool)}
+        return reasons.with_further(case.scope.set_aside, causes)
 
     @abstractmethod
     def evaluate(self, case: Case, excluded: Texts) -> Stresses[OwnDetails]:
@@ -152,7 +152,7 @@ class Method(ABC, Generic[OwnDetails]):
 
     def assumptions(self, case: Case, stresses: Stresses[OwnDetails], table: StationTable) -> dict[str, str]:
         """What it took for granted, by topic: above all the `condition` of the weld, and the `curve`."""
-        return {"curve": "; ".join(map(str, table.lives.curves)) or "none"}
+        return {"curve": "; ".join(map(str, table.method_curves)) or "none"}
 
     def details_in(self, table: StationTable) -> OwnDetails:
         """Its own details in the table of an assessment in which it ran."""
@@ -161,3 +161,28 @@ class Method(ABC, Generic[OwnDetails]):
     def governs(self, table: StationTable) -> Bools:
         """(rows,): where this method gives the table's result."""
         return table.assessed & (table.method == self.name)
+
+
+class Check(Method[OwnDetails]):
+    """A further way in which a weld can crack. It is checked beside every method, and the shorter life governs.
+
+    Attributes
+    ----------
+    if_uncertain
+        The reason and the remedy, where its life matters but is not certain.
+    """
+
+    is_selectable = False
+    if_uncertain: ClassVar[tuple[str, str]] = "", ""
+
+    def applies(self, case: Case) -> Texts:
+        """Also on a skipped line, where it tells whether that line could govern."""
+        return np.where(case.scope.set_aside == reasons.LEFT_OUT, "", case.scope.set_aside)
+
+    def is_certain(self, case: Case) -> Bools:
+        """(stations,): False where its life holds only if the real weld is as bad as the model leaves open."""
+        return np.ones(case.count, bool)
+
+    def warnings(self, line: CheckedLine, table: StationTable) -> Findings:
+        """On one line. `table` holds the check's details, with its lives, at all stations."""
+        yield from ()

@@ -6,17 +6,14 @@ from typing import ClassVar
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats
-from weldpeak.errors import SettingsError
 from weldpeak.fatigue import load_ratio
-from weldpeak.fatigue.curves import LASER_OPENING, LASER_SHEAR, METALS, STEEL, Curve
-from weldpeak.fatigue.modal_law import Band, Mix, ModalLaw, bands_of
+from weldpeak.fatigue.curves import LASER_OPENING, LASER_SHEAR, METALS, Curve
+from weldpeak.fatigue.modal_law import Band, ModalLaw, Share, bands_of
 from weldpeak.mechanics.williams import CRACK_UP_TO_DEG, ROOT_MM_PER_ROOT_M
 from weldpeak.methods.case import Case, Task
 from weldpeak.methods.method import Method, OwnDetails, Stresses
 from weldpeak.settings import Settings
 from weldpeak.table import StationTable, Triple
-
-UNCALIBRATED_TOLERANCE = 0.05  # of each mode's stress, by the methods that need no constant K_FE
 
 
 class PeakStressMethod(Method[OwnDetails]):
@@ -41,7 +38,6 @@ def energy_factors(start: Floats, end: Floats, settings: Settings) -> Floats:
 
 def peak_stress_law(
     task: Task,
-    tolerance: Floats | float = UNCALIBRATED_TOLERANCE,
     own_curves: Mapping[Curve, Bools] | None = None,
     usual_at: Bools | None = None,
     credits_stress_relief: bool = True,
@@ -52,8 +48,6 @@ def peak_stress_law(
     ----------
     task
         Its settings and metals choose the curves.
-    tolerance : (stations, 3) or one number
-        The relative error of each mode's stress.
     own_curves
         Curves of the method's own, each with its stations.
     usual_at : (stations,)
@@ -70,7 +64,6 @@ def peak_stress_law(
         bands=bands,
         metals=[metal for metal in METALS.values() if metal in task.scope.metals],
         biaxiality_limit=settings.biaxiality_limit,
-        tolerance=np.broadcast_to(tolerance, (task.count, 3)),
         stress_relieved=credits_stress_relief and settings.stress_relieved and settings.load_ratio is None,
     )
 
@@ -79,9 +72,7 @@ def _usual_bands(task: Task, stations: Bools) -> list[Band]:
     if task.settings.curve:
         return [Band(task.settings.curve.as_curve(), stations)]
     if task.settings.laser_welded:
-        if any(metal not in (None, STEEL) for metal in task.scope.metals):
-            raise SettingsError("the laser-weld bands are for steel. Leave out --laser-welded.")
-        return [Band(LASER_OPENING, stations, Mix.OPENING), Band(LASER_SHEAR, stations, Mix.SHEAR)]
+        return [Band(LASER_OPENING, stations, Share.OPENING), Band(LASER_SHEAR, stations, Share.SHEAR)]
     metals = (metal for metal in METALS.values() if metal in task.scope.metals)
     return [band for metal in metals for band in bands_of(metal, stations & task.made_of(metal), task.thickness)]
 
@@ -118,8 +109,9 @@ def curves_in_words(settings: Settings, table: StationTable, list_them: bool = F
     if settings.curve:
         return f"{settings.curve.as_curve()}, no fatigue limit"
     if settings.laser_welded or list_them:
-        return "; ".join(map(str, table.lives.curves)) + "; no fatigue limit"
+        return "; ".join(map(str, table.method_curves)) + "; no fatigue limit"
     return (
-        f"up to a biaxiality of {settings.biaxiality_limit:g} (weldpeak's own limit) the shorter life of the mode I "
-        "and the mixed-mode curve, above it the latter; no fatigue limit"
+        "the shorter life of the whole stress on the mixed-mode curve, and of mode I with its shear up to a "
+        f"biaxiality of {settings.biaxiality_limit:g} on the mode I curve (weldpeak's own, cautious rule); no fatigue "
+        "limit"
     )

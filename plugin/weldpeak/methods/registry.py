@@ -3,13 +3,16 @@
 from typing import Any
 
 from weldpeak.methods.integral.method import INTEGRAL
-from weldpeak.methods.method import Method
+from weldpeak.methods.method import Check, Method
 from weldpeak.methods.plate.method import HOT_SPOT, NOMINAL, STRUCTURAL
 from weldpeak.methods.psm.method import PSM
 from weldpeak.methods.section.method import HFMI, NOTCH_STRESS, SED
+from weldpeak.methods.weld_classes.along import ALONG_WELD
+from weldpeak.methods.weld_classes.throat import THROAT
 from weldpeak.settings.groups import METHOD_CHOICES
 
 METHODS: dict[str, Method[Any]] = {}  # by name, in the order in which they are shown
+CHECKS: dict[str, Check[Any]] = {check.name: check for check in (ALONG_WELD, THROAT)}
 
 
 def register(*methods: Method[Any]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.errors import ResultFileError
-from weldpeak.model.model import Constraints, Model
+from weldpeak.model.model import Constraints, Contact, Model
 
 _SAME_PLACE = 2e-5  # of the largest coordinate: CalculiX stores six digits
 _SAME_CONSTANT = 1e-3
@@ -74,7 +74,7 @@ def joined(first: Model, others: Sequence[Model]) -> Model:
         results=JoinedResults(models),
         files={path: stamp for model in models for path, stamp in model.files.items()},
         by_ansys=all(model.by_ansys for model in models),
-        contact=next((model.contact for model in models if model.contact), None),
+        contact=_contact_of_any([model.contact for model in models if model.contact]),
         large_deflection=any(model.large_deflection for model in models),
         headers_unread=any(model.headers_unread for model in models),
         second_reading=None,
@@ -96,3 +96,10 @@ def _difference(first: Model, other: Model) -> str | None:
     if len(constants[0]) != len(constants[1]) or not np.allclose(constants[0], constants[1], rtol=_SAME_CONSTANT):
         return "its materials differ"
     return None
+
+
+def _contact_of_any(contacts: list[Contact]) -> Contact | None:
+    if not contacts:
+        return None
+    nodes = np.unique(np.concatenate([one.nodes for one in contacts]))
+    return Contact(nodes, any(one.bonded for one in contacts), any(one.opens_or_slides for one in contacts))

@@ -45,10 +45,11 @@ class Constraints:
 
 @dataclass(frozen=True, eq=False)
 class Contact:
-    """The nodes under contact and target elements."""
+    """The nodes under contact and target elements, and what kinds of pair there are between bodies."""
 
     nodes: Ints
     bonded: bool
+    opens_or_slides: bool
 
 
 class Results(Protocol):

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from weldpeak import formats
 from weldpeak.arrays import Array, Floats
 from weldpeak.methods.registry import METHODS
-from weldpeak.table import StationTable
+from weldpeak.table import ACROSS_WELD, StationTable
 
 INK, MUTED, RULE, ACCENT, CRITICAL = "#1d2733", "#5d6b7a", "#d8dee5", "#0b62a4", "#d1361f"
 BODY, NO_RESULT = "#c9ced4", "#f7f7f7"
@@ -41,6 +41,9 @@ def linear_scale(title: str, values: Floats, colormap: str = "viridis") -> Scale
 def _stress(table: StationTable) -> Scale:
     shown = table.method[table.assessed] if table.assessed.any() else table.method
     quantities = " or ".join(dict.fromkeys(METHODS[name].quantity for name in dict.fromkeys(shown))) or "stress"
+    worst = table.worst()
+    if worst is not None and table.check[worst] != ACROSS_WELD:
+        return linear_scale("Stress of the governing check, MPa", table.governing_mpa)
     return linear_scale(f"{quantities.capitalize()}, MPa", table.eq_peak_mpa)
 
 
@@ -49,7 +52,9 @@ def _life(table: StationTable) -> Scale:
     shortest = float(np.fmin.reduce(decades, initial=20))
     labels = [formats.power(10 ** (shortest + step)) for step in range(_LIFE_DECADES, -1, -1)]
     labels[0] = f"over {labels[0]}"
-    return Scale("Life at 97.7 % survival, cycles", np.clip(1 - (decades - shortest) / _LIFE_DECADES, 0, 1), labels)
+    return Scale(
+        f"Life at {table.survival} survival, cycles", np.clip(1 - (decades - shortest) / _LIFE_DECADES, 0, 1), labels
+    )
 
 
 def _mode_share(table: StationTable) -> Scale:

@@ -2,11 +2,20 @@
 
 from weldpeak import formats
 from weldpeak.assessment import Assessment, Line, MethodResult
+from weldpeak.fatigue.codes import CODES
+from weldpeak.fatigue.curves import DESIGN_SURVIVAL
 from weldpeak.methods.registry import METHODS
 from weldpeak.notices import listed
 from weldpeak.table import Rows
 
-COLUMNS = ("method", "stress, MPa", "life, 97.7 %", "curve, or why there is no life")
+COLUMNS = ("method", "stress, MPa", "life, cycles", "curve, or why there is no life")
+
+
+def title(assessment: Assessment) -> str:
+    """Of the table of lives. A code's classes may hold for another survival than the other curves."""
+    code = CODES[assessment.settings.code]
+    exception = f" (on the classes of {code.name}, {code.survival:g} %)" if code.survival != DESIGN_SURVIVAL else ""
+    return f"Life at {DESIGN_SURVIVAL:g} % survival by every method, in cycles{exception}"
 
 
 def result_rows(line: Line) -> list[tuple[str, ...]]:

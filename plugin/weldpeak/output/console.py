@@ -13,9 +13,10 @@ from weldpeak.assessment import Assessment
 from weldpeak.errors import printable
 from weldpeak.model.model import Model
 from weldpeak.model.shapes import Shape
-from weldpeak.output import comparison, facts, service
+from weldpeak.output import comparison, facts, verdict
 
 _MOST_ROWS = 20
+_MOST_GAPS = 4
 _WIDEST_HEADING = 10
 _MOST_WARNINGS_PER_CODE = 3
 
@@ -24,6 +25,7 @@ def print_assessment(assessment: Assessment, console: Console) -> None:
     model = assessment.model
     console.print(_text(f"{model.path.name}: {model.solver}, {len(model.mesh.shapes):,} elements", "dim"))
     _verdict(assessment, console)
+    _critical_point(assessment, console)
     if assessment.lines:
         _lines(assessment, console)
     if assessment.lines and assessment.lines[0].comparison:
@@ -103,26 +105,36 @@ def _section(console: Console, title: str, entries: Iterable[tuple[str, str]]) -
 
 
 def _verdict(assessment: Assessment, console: Console) -> None:
-    _heading(console, facts.headline(assessment))
-    if point := assessment.critical:
-        stress, life, median = ((name, f"{value} {unit}") for name, value, unit in facts.key_figures(point))
-        codes = ", ".join(dict.fromkeys(notice.code for notice in facts.warnings_of_verdict(assessment)))
-        entries = [
-            (stress[0], facts.with_biaxiality(stress[1], point), "bold"),
-            (*life, "bold"),
-            *((*row, "") for row in (median, *facts.verdict_rows(assessment, point))),
-            ("warnings", codes, "yellow"),
-        ]
-        _grid(console, ((_text(name, "cyan"), _text(value, style)) for name, value, style in entries if value))
-    if requirement := service.requirement(assessment):
-        _heading(console, requirement, "bold green" if assessment.meets_required_life else "bold red")
+    if sentence := verdict.sentence(assessment):
+        _heading(console, sentence, "bold green" if assessment.meets_required_life else "bold red")
+    if gaps := verdict.gap_rows(assessment):
+        _grid(console, ((_text(name, "red"), _text(text)) for name, text in gaps[:_MOST_GAPS]))
+        if len(gaps) > _MOST_GAPS:
+            console.print(f"  and {len(gaps) - _MOST_GAPS:,} more: --json or --report lists them all")
     for notice in facts.cautions(assessment):
         _heading(console, f"CAUTION: {notice}", "bold red")
 
 
+def _critical_point(assessment: Assessment, console: Console) -> None:
+    _heading(console, facts.headline(assessment))
+    if point := assessment.critical:
+        stress, life, median = ((name, f"{value} {unit}") for name, value, unit in facts.key_figures(assessment, point))
+        codes = ", ".join(dict.fromkeys(notice.code for notice in facts.warnings_of_verdict(assessment)))
+        emphasis = "bold" if assessment.coverage.is_complete else ""
+        entries = [
+            (stress[0], facts.with_biaxiality(stress[1], point), emphasis),
+            (*life, emphasis),
+            *((*row, "") for row in (median, *facts.verdict_rows(assessment, point))),
+            ("warnings", codes, "yellow"),
+        ]
+        _grid(console, ((_text(name, "cyan"), _text(value, style)) for name, value, style in entries if value))
+    if set_aside := verdict.set_aside_rows(assessment):
+        _section(console, "Set aside", set_aside[:_MOST_ROWS])
+
+
 def _lines(assessment: Assessment, console: Console) -> None:
     ranked = assessment.lines_by_life()
-    _heading(console, "Lines, shortest life first")
+    _heading(console, f"Lines, shortest life first, at {assessment.table.survival} survival")
     table = Table(box=None, header_style="cyan", padding=(0, 0, 0, 1))
     for name, unit in facts.LINE_COLUMNS:
         table.add_column(
@@ -138,7 +150,7 @@ def _lines(assessment: Assessment, console: Console) -> None:
 
 
 def _comparison(assessment: Assessment, console: Console) -> None:
-    _heading(console, "Life at 97.7 % survival by every method, in cycles")
+    _heading(console, comparison.title(assessment))
     header, *rows = comparison.life_table(assessment.lines_by_life()[:_MOST_ROWS])
     table = Table(box=None, header_style="cyan", padding=(0, 0, 0, 1))
     for name in header:

@@ -21,7 +21,7 @@ _FIXED_PLACES = (
 )
 _OF_THE_TABLE = (
     *("position_mm", "eq_peak_mpa", "life_cycles", "median_life_cycles", "biaxiality", "raw_eq_peak_mpa"),
-    *("opening_angle_deg", "element_size_mm", "thickness_mm"),
+    *("opening_angle_deg", "element_size_mm", "thickness_mm", "governing_mpa", "published_rule_life_cycles"),
 )
 
 
@@ -41,6 +41,8 @@ def write_csv(assessment: Assessment, path: Path) -> None:
         "excluded": table.excluded.tolist(),
         "curve": curve_names[np.where(table.assessed, table.lives.governing_columns, -1)].tolist(),
         "method": table.method.tolist(),
+        "check": np.where(table.assessed, table.check, "").tolist(),
+        "is_valid": table.is_valid.tolist(),
         "warnings": [codes[id] for id in ids],
         **{name: _numbers(values) for name, values in numbers.items()},
     }

@@ -1,15 +1,18 @@
 """What the console, the report and the viewer say about an assessment, as rows of plain text."""
 
+from typing import Any
+
 import numpy as np
 
 from weldpeak import formats, reasons
 from weldpeak.arrays import highest
 from weldpeak.assessment import Assessment, Line
-from weldpeak.methods.registry import METHODS
+from weldpeak.methods.method import Method
+from weldpeak.methods.registry import CHECKS, METHODS
 from weldpeak.notices import Code, Notice
 from weldpeak.output import service
 from weldpeak.points import Point
-from weldpeak.table import ConstantsUsed, Drawing, Rows
+from weldpeak.table import ACROSS_WELD, ConstantsUsed, Drawing, Rows
 
 LINE_COLUMNS = (
     ("line", ""),
@@ -21,15 +24,21 @@ LINE_COLUMNS = (
     ("nodes", "used"),
     ("method", ""),
     ("stress", "MPa"),
-    ("life", "97.7 %"),
+    ("life", "cycles"),
 )
-_LOUD = (Code.EXCLUDED_HIGHER, Code.UNLOADED, Code.SHEAR_IGNORED, Code.BAD_ELEMENTS)
+_SAME_LIFE = 1.02
+_LOUD = (Code.SHEAR_IGNORED,)
 
 
 def headline(assessment: Assessment) -> str:
     if assessment.critical is None:
         return "No point could be assessed." if assessment.lines else "No weld found."
-    return f"Critical point: {place(assessment, assessment.critical)}"
+    return f"{point_title(assessment)}: {place(assessment, assessment.critical)}"
+
+
+def point_title(assessment: Assessment) -> str:
+    """A point is called critical only if nothing unassessed may be worse."""
+    return "Critical point" if assessment.coverage.is_complete else "Worst of the assessed points"
 
 
 def place(assessment: Assessment, point: Point) -> str:
@@ -40,7 +49,7 @@ def place(assessment: Assessment, point: Point) -> str:
 def flag(point: Point) -> str:
     """The label of the critical point in a picture."""
     life, unit = (point.life_repeats, "repeats") if point.spectrum else (point.life_cycles, "cycles")
-    return f"{formats.stress(point.eq_peak_mpa)} MPa, {formats.cycles(life)} {unit}"
+    return f"{formats.stress(point.governing_mpa)} MPa, {formats.cycles(life)} {unit}"
 
 
 def is_hidden(assessment: Assessment, point: Point | None) -> bool:
@@ -53,16 +62,21 @@ def measure(method: str) -> str:
     return METHODS[method].quantity
 
 
-def key_figures(point: Point) -> list[tuple[str, str, str]]:
+def governing_check(point: Point) -> Method[Any]:
+    """The further check that gives the point's life, or else its method."""
+    return CHECKS.get(point.check or "") or METHODS[point.method]
+
+
+def key_figures(assessment: Assessment, point: Point) -> list[tuple[str, str, str]]:
     """Name, value and unit."""
     median_unit = "cycles" if point.median_life_cycles >= 0 else ""
     return [
         (
-            measure(point.method),
-            formats.stress(point.eq_peak_mpa),
+            governing_check(point).quantity,
+            formats.stress(point.governing_mpa),
             "MPa, largest range" if point.spectrum else "MPa range",
         ),
-        ("life, 97.7 % survival", formats.cycles(point.life_cycles), "cycles"),
+        (f"life, {service.survival_at(assessment, point)} survival", formats.cycles(point.life_cycles), "cycles"),
         ("life, 50 % survival", formats.cycles(point.median_life_cycles), median_unit),
     ]
 
@@ -72,24 +86,36 @@ def method_rows(assessment: Assessment, point: Point) -> Rows:
     line = assessment.line(point.line)
     title = METHODS[point.method].title
     rows = [("method", f"{title}: {line.method_reason}" if line.method == point.method else title)]
+    if point.check in CHECKS:
+        across = f"{formats.stress(point.eq_peak_mpa)} MPa of {measure(point.method)}"
+        rows.insert(0, ("check", f"the {governing_check(point).title} governs; across the weld there are {across}"))
     row = assessment.row_of(point)
     for details in assessment.table.details.values():
         rows += details.summary(assessment.table, row)
-    if point.correction != 1 and not point.excluded:
+    if point.correction != 1 and point.check == ACROSS_WELD:
         rows.append(("on the curve", f"the stress times {point.correction:.3f}"))
     return rows
 
 
 def with_biaxiality(stress: str, point: Point) -> str:
-    return f"{stress}, biaxiality {formats.biaxiality(point.biaxiality)}" if point.biaxiality >= 0 else stress
+    has_modes = point.biaxiality >= 0 and point.check not in CHECKS
+    return f"{stress}, biaxiality {formats.biaxiality(point.biaxiality)}" if has_modes else stress
 
 
 def curve_rows(assessment: Assessment, point: Point) -> Rows:
-    governing = [("curve", str(curve)) for curve in assessment.table.lives.curves if curve.name == point.curve]
-    others = (other for other in point.curve_lives if other.curve != point.curve)
-    return governing + [
-        ("other curve", f"{other.curve}: {formats.cycles(other.life_cycles)} cycles at 97.7 %") for other in others
-    ]
+    """The governing curve, the method's others, and the published rule's life where ours departs from it."""
+    table = assessment.table
+    rows = [("curve", str(curve)) for curve in table.lives.curves if curve.name == point.curve]
+    if point.check != ACROSS_WELD:
+        return rows
+    of_method = {curve.name for curve in table.method_curves}
+    for other in point.curve_lives:
+        if other.curve != point.curve and other.curve in of_method:
+            rows.append(("other curve", f"{other.curve}: {formats.cycles(other.life_cycles)} cycles"))
+    if point.published_rule_life_cycles > _SAME_LIFE * point.life_cycles:
+        life = formats.cycles(point.published_rule_life_cycles)
+        rows.append(("published rule", f"{life} cycles, as any shear moves a point to the mixed-mode curve"))
+    return rows
 
 
 def verdict_rows(assessment: Assessment, point: Point) -> Rows:
@@ -125,8 +151,8 @@ def line_row(line: Line) -> list[str]:
         formats.length(line.thickness_mm),
         formats.length(line.element_size_mm),
         f"{line.table.assessed.sum()}/{len(line.table)}",
-        line.method,
-        formats.stress(point.eq_peak_mpa) if point else f"raw {formats.stress(raw)}",
+        governing_check(point).name if point else line.method,
+        formats.stress(point.governing_mpa) if point else f"raw {formats.stress(raw)}",
         formats.cycles(point.life_cycles) if point else formats.MISSING,
     ]
 
@@ -178,8 +204,11 @@ def point_rows(assessment: Assessment, point: Point) -> Rows:
     row = assessment.row_of(point)
     sizes = {"plate": point.thickness_mm, "leg": point.leg_mm, "root length": point.root_length_mm}
     outcome = [
-        ("stress", with_biaxiality(f"{formats.stress(point.eq_peak_mpa)} MPa", point)),
-        ("life", f"{formats.cycles(point.life_cycles)} cycles at 97.7 % on {point.curve}"),
+        ("stress", with_biaxiality(f"{formats.stress(point.governing_mpa)} MPa", point)),
+        (
+            "life",
+            f"{formats.cycles(point.life_cycles)} cycles at {service.survival_at(assessment, point)} on {point.curve}",
+        ),
     ]
     return [
         *([("no result", point.excluded)] if point.excluded else outcome),

@@ -18,9 +18,11 @@ SCHEMA = 1
 def as_json(assessment: Assessment) -> str:
     model = assessment.model
     document = {
+        "verdict": assessment.verdict,
         "schema": SCHEMA,
         "weldpeak": __version__,
         "input": {"file": str(model.path), "solver": model.solver, "title": model.title},
+        "coverage": {"is_complete": assessment.coverage.is_complete, **strict(assessment.coverage)},
         "critical": strict(assessment.critical),
         "meets_required_life": assessment.meets_required_life,
         "design": strict(assessment.design),
@@ -36,6 +38,7 @@ def as_json(assessment: Assessment) -> str:
                 "slope": curve.slope,
                 "reference_cycles": curve.reference_cycles,
                 "source": curve.source,
+                "survival_percent": curve.survival,
                 "knee": strict(curve.knee),
             }
             for curve in assessment.table.lives.curves

@@ -8,8 +8,8 @@ from weldpeak import formats
 from weldpeak.arrays import Floats
 from weldpeak.assessment import Assessment, Line
 from weldpeak.formats import MODES
-from weldpeak.methods.registry import METHODS
 from weldpeak.output.colours import ACCENT, CRITICAL, INK
+from weldpeak.output.facts import governing_check
 from weldpeak.output.plots import MARK, dots, legend, plot_nothing, power_of_ten, style, with_gaps
 from weldpeak.points import Point
 
@@ -36,14 +36,14 @@ def histogram(assessment: Assessment, point: Point) -> tuple[int, Floats, Floats
     table = assessment.table
     assert table.lives.spectrum
     row = assessment.row_of(point)
-    mode = int(table.mode_mpa[row].argmax())
+    mode = int(table.lives.spectrum.mode_mpa[row].argmax())
     signed = table.lives.spectrum.signed[row, :, mode, None]
     largest = np.ptp(assessment.loading.extremes(signed))
     curve = table.lives.governing_curve(row)
     edges, slopes = np.linspace(0, 1, _BINS + 1), np.repeat([0, curve.slope], _BINS)
     above = assessment.loading.moments(signed / largest, slopes.tolist(), np.tile(edges[:-1], 2)[:, None])
     counts, damage = -np.diff(above.reshape(2, _BINS), append=0)
-    edges *= table.mode_mpa[row, mode]
+    edges *= table.lives.spectrum.mode_mpa[row, mode]
     middles = point.correction * (edges[1:] + edges[:-1]) / 2
     damage *= curve.straight.design_life(middles) / curve.design_life(middles) + 1e-300
     return mode, edges, counts, damage / damage.sum()
@@ -56,7 +56,7 @@ def plot_cycles(axes: Axes, assessment: Assessment, point: Point | None) -> None
     mode, edges, counts, shares = histogram(assessment, point)
     style(
         axes,
-        f"Cycles in mode {MODES[mode]}" if METHODS[point.method].has_modes else "Cycles",
+        f"Cycles in mode {MODES[mode]}" if governing_check(point).has_modes else "Cycles",
         "Range, MPa",
         "Cycles in one pass",
     )

@@ -13,7 +13,8 @@ from weldpeak.assessment import Assessment, Line
 from weldpeak.errors import printable
 from weldpeak.fatigue.curves import VALID_CYCLES, Curve
 from weldpeak.formats import MODES
-from weldpeak.methods.registry import METHODS
+from weldpeak.methods.method import Check
+from weldpeak.methods.registry import CHECKS, METHODS
 from weldpeak.output.colours import ACCENT, CRITICAL, INK, MODE_COLOURS, MUTED, RULE
 from weldpeak.points import Point
 from weldpeak.table import StationTable
@@ -21,6 +22,7 @@ from weldpeak.table import StationTable
 FONT_SIZE = 8.5
 _OTHERS = ("#cc79a7", "#56b4e9", "#d55e00")  # the methods that do not govern
 _DASHES = ("--", ":", "-.")
+_LETTERS_PER_INCH = 9
 _NARROW = 2.7  # inches
 _MOST_MARKERS = 80
 _VISIBLE_SHARE = 0.005  # a smaller mode would lie on the axis
@@ -39,6 +41,9 @@ MARK: dict[str, Any] = {
 
 def plot_line(axes: Axes, line: Line, point: Point | None) -> None:
     """Stress along a line, with `point` marked. The single point of a plane model is drawn as bars."""
+    if line.critical and line.critical.check in CHECKS and len(line.table) > 1:
+        _plot_check(axes, line, CHECKS[line.critical.check], point)
+        return
     method = METHODS[line.method]
     label = f"{method.quantity.capitalize()}, MPa"
     if not method.has_modes and line.critical is None:
@@ -57,12 +62,26 @@ def plot_line(axes: Axes, line: Line, point: Point | None) -> None:
     axes.set_ylim(1.1 * min(values.min(), 0), headroom * values.max() or 1)
 
 
+def _plot_check(axes: Axes, line: Line, check: Check[Any], point: Point | None) -> None:
+    """The stresses of the further check that governs the line, beside the method's own."""
+    table = line.table
+    series = check.details_in(table).series() | {"across": table.eq_peak_mpa}
+    style(axes, f"{check.title.capitalize()}, line {line.id} ({line.kind})", "Position, mm", "Range, MPa")
+    position, *columns = with_gaps(table, *series.values())
+    for name, column, colour in zip(series, columns, (INK, *MODE_COLOURS), strict=False):
+        axes.plot(position, column, color=colour, lw=2.4 if colour == INK else 1.2, label=name)
+    if point and not point.excluded:
+        axes.plot(point.position_mm, point.governing_mpa, **MARK)
+    legend(axes, "upper left", 0.95)
+    axes.set_ylim(0, 1.35 * highest(np.array(columns)) or 1)
+
+
 def _other_series(line: Line) -> dict[str, Floats]:
     """For a sum over modes, the same stress by the other methods; for another stress, its own parts."""
     details = line.table.details
     if not METHODS[line.method].has_modes:
         return details[line.method].series()
-    others = (own for name, own in details.items() if name != line.method)
+    others = (own for name, own in details.items() if name not in (line.method, *CHECKS))
     return {label: values for own in others for label, values in own.series().items() if np.isfinite(values).any()}
 
 
@@ -123,11 +142,14 @@ def plot_band(axes: Axes, assessment: Assessment, point: Point | None) -> None:
         return
     style(
         axes,
-        f"S-N band: {point.curve}" if _inches(axes) > _NARROW else "S-N band",
+        f"S-N band: {point.curve}"
+        if _inches(axes) > max(_NARROW, len(point.curve) / _LETTERS_PER_INCH)
+        else "S-N band",
         "Cycles",
         "Equivalent range, MPa" if point.spectrum else "Range, MPa",
     )
-    stress = point.spectrum.equivalent_range_mpa if point.spectrum else point.eq_peak_mpa * point.correction
+    row = assessment.row_of(point)
+    stress = float(assessment.table.lives.curve_ranges[row, list(curves).index(point.curve)])
     life = float((curves[point.curve].straight if point.spectrum else curves[point.curve]).design_life(stress))
     on_plot = _WIDEST_CYCLES[0] <= life <= _WIDEST_CYCLES[1]
     life = life if on_plot else VALID_CYCLES[1]
@@ -135,7 +157,9 @@ def plot_band(axes: Axes, assessment: Assessment, point: Point | None) -> None:
     span = np.array([min(VALID_CYCLES[0], life / 3), max(longest, life * 3)])
     _plot_curve(axes, curves[point.curve], span)
     for other in point.curve_lives:
-        if other.curve != point.curve:
+        if other.curve != point.curve and {curves[other.curve], curves[point.curve]} <= set(
+            assessment.table.method_curves
+        ):
             strengths = curves[other.curve].design_range(VALID_CYCLES)
             axes.plot(VALID_CYCLES, strengths, color=MUTED, lw=0.8, ls="-.", label="other curve")
     if on_plot:
@@ -177,7 +201,7 @@ def _plot_curve(axes: Axes, curve: Curve, span: Any) -> None:
     if curve.knee:
         cycles = np.sort(np.clip([*span, curve.knee.cycles, curve.knee.cut_off_cycles], *span))
         axes.plot(span, curve.straight.design_range(span), color=ACCENT, lw=1, ls=":")
-        axes.plot(cycles, curve.design_range(cycles), color=ACCENT, lw=1.8, label="design")
+        axes.plot(cycles, curve.design_range(cycles), color=ACCENT, lw=1.8, label=f"{curve.survival:g} %")
         return
     design = curve.design_range(VALID_CYCLES)
     axes.plot(span, curve.design_range(span), color=ACCENT, lw=1, ls=":")

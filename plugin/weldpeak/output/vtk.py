@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _SUFFIXES = ".vtp", ".vtu", ".vtk"
 _COLUMNS = (
-    *("line", "node", "position_mm", "eq_peak_mpa", "life_cycles", "median_life_cycles", "biaxiality"),
+    *("line", "node", "position_mm", "eq_peak_mpa", "governing_mpa", "life_cycles", "median_life_cycles", "biaxiality"),
     *("raw_eq_peak_mpa", "opening_angle_deg", "element_size_mm", "thickness_mm", "tangent", "bisector"),
 )
 

@@ -44,6 +44,12 @@ def _planes(value: Any) -> tuple[Plane, ...]:
     return tuple(map(_plane, value if isinstance(value, list | tuple) else [value]))
 
 
+def _names(value: Any) -> tuple[str, ...]:
+    return tuple(
+        " ".join(values.text(name).split()) for name in (value if isinstance(value, list | tuple) else [value])
+    )
+
+
 def _event(name: str, table: Any) -> EventSettings:
     return values.table_of(EventSettings, f"events.{name}", table)
 
@@ -90,6 +96,21 @@ class JointOptions:
         help="The joint is stress-relieved. Needs --load-ratio from -1 to below 1, or --range.",
         negation="--as-welded",
         label="Stress-relieved",
+    )
+    longitudinal_class: float | None = option(
+        _DETAIL_CLASS,
+        help="For the stress along the welds, at two million cycles.",
+        unit="MPA",
+        unset="a manual weld's",
+        label="Class along",
+        page="verdict.md#stress-along-the-weld",
+    )
+    penetration: str | None = option(
+        OneOf(("full", "none")),
+        help="Of fillet welds that are drawn without a root. With none, the throat is checked like any other place.",
+        unset="not known",
+        label="Penetration",
+        page="verdict.md#what-the-drawing-leaves-out",
     )
     laser_welded: bool = option(
         switch,
@@ -166,7 +187,9 @@ class ModelOptions:
         unit="x=MM",
         repeated=True,
     )
-    max_opening_angle: float = option(Between(30, 180), 160.0, help="Edges that open by less are lines.", unit="DEG")
+    max_opening_angle: float = option(
+        Between(30, 180), 170.1, help="Edges that open by less are lines. The default takes in 170.", unit="DEG"
+    )
     keep_facets: bool = option(
         switch, False, help="Assess also the edges that look like facets of a curved face.", negation="--skip-facets"
     )
@@ -236,8 +259,21 @@ class DesignOptions:
         label="Required life",
         page="loads.md#design-check",
     )
+    dismiss: tuple[str, ...] = option(
+        _names,
+        (),
+        help="A place without a result that you have judged harmless, by the name that the run gives it, such as "
+        '"node 812", or by a named selection. May be repeated.',
+        unit="NAME",
+        repeated=True,
+        page="verdict.md#dismissing-a-place",
+    )
     survival: float = option(
-        values.percentage, DESIGN_SURVIVAL, help="Of the design life.", unit="PERCENT", label="Survival, %"
+        values.percentage,
+        DESIGN_SURVIVAL,
+        help="Of the design life. The default stands for each curve's own, which is 95 for the Eurocode's.",
+        unit="PERCENT",
+        label="Survival, %",
     )
     gamma_ff: float = option(
         _PARTIAL_FACTOR, 1.0, help="Partial factor on the load, for the design life.", unit="F", label="Load factor"

@@ -43,6 +43,8 @@ class LineSettings:
     hot_spot_rule: str | None = same_as(MethodOptions, "hot_spot_rule")
     nominal_class: float | None = same_as(MethodOptions, "nominal_class")
     nominal_stress: float | None = same_as(MethodOptions, "nominal_stress")
+    longitudinal_class: float | None = same_as(JointOptions, "longitudinal_class")
+    penetration: str | None = same_as(JointOptions, "penetration")
 
     def __post_init__(self) -> None:
         validate(self)

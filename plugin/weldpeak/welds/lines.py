@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, flags, group_mean, perpendicular, rows, unit
+from weldpeak.arrays import Bools, Floats, Ints, flags, group_mean, group_min, perpendicular, rows, unit
 from weldpeak.model.boxes import RayCaster
 from weldpeak.welds.chains import Chains, chain
 from weldpeak.welds.edges import Edges, element_sizes, halved_roots, pinched, surface_edges
@@ -14,6 +14,7 @@ from weldpeak.welds.gaps import far_nodes, find_gaps
 from weldpeak.welds.surface import Surface, count_bodies
 
 SHARP_NOTCHES = "sharp notch"  # the name of this finder
+_FLAT_FROM_DEG = 160.0
 ROOT_BELOW_DEG = 30.0  # a line that opens by less is a root, any other a toe
 # Limits on angles are round numbers, and so are drawn angles. This keeps rounding from deciding.
 ANGLE_SLACK_DEG = 0.05
@@ -238,9 +239,18 @@ def _joined(*parts: Edges) -> Edges:
     return Edges(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
 
 
+def _flat_ones_last(chains: Chains, edges: Edges) -> Chains:
+    """So that the ids of the other lines stay, whether flat toes are looked for or not."""
+    sharpest = group_min(chains.chain_of_entry, edges.openings.mean(axis=1)[chains.entries // 2], len(chains.closed))
+    order = np.argsort(sharpest >= _FLAT_FROM_DEG - ANGLE_SLACK_DEG, kind="stable")
+    renumbered = np.argsort(order)[chains.chain_of_entry]
+    entries = np.argsort(renumbered, kind="stable")
+    return Chains(entries=chains.entries[entries], chain_of_entry=renumbered[entries], closed=chains.closed[order])
+
+
 def _stations(surface: Surface, edges: Edges) -> tuple[Stations, Bools, Floats]:
     """The stations, and for each line whether it is closed and how long it is."""
-    chains = chain(edges)
+    chains = _flat_ones_last(chain(edges), edges)
     entered_edges = chains.entries // 2
     edge_lengths = surface.lengths(edges.halves)
     if surface.is_plane:

@@ -12,6 +12,7 @@ from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_min, norm, pe
 from weldpeak.model.boxes import RayCaster, pairs_within
 from weldpeak.welds.edges import element_sizes
 from weldpeak.welds.lines import Welds
+from weldpeak.welds.plate_edges import plate_thickness
 from weldpeak.welds.sections import walk_to_sharp_edge
 from weldpeak.welds.surface import Surface
 
@@ -99,6 +100,9 @@ def measure_sizes(welds: Welds, on_symmetry_plane: Bools) -> Sizes:
     attachment = np.full(edge_count, np.nan)
     root_length = np.full(edge_count, np.nan)
     leg[toes], attachment[toes] = _weld_sizes(welds, gauge, flanks[plate[toes]], flanks[other[toes]])
+    thickness[toes] = plate_thickness(
+        welds, flanks[plate[toes]], thickness[toes], leg[toes], attachment[toes], gauge.on_symmetry_plane
+    )
     leg[roots] = _ligaments(welds, gauge, roots)
     root_length[roots] = _root_lengths(welds, roots)
 

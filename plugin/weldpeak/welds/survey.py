@@ -13,6 +13,8 @@ from weldpeak.memory import Memory
 from weldpeak.model.elements import is_misshapen
 from weldpeak.model.model import Model
 from weldpeak.welds import symmetry
+from weldpeak.welds.beside import Beside, read_beside
+from weldpeak.welds.fillets import Fillets, describe_fillets
 from weldpeak.welds.finders import Search, find_welds
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.sizes import Sizes, measure_sizes
@@ -32,6 +34,7 @@ class _Geometry:
     tips: Tips
     materials: TipMaterials
     sizes: Sizes
+    fillets: Fillets
     in_contact: Bools
     misshapen: Ints
     on_plane: Bools
@@ -48,6 +51,8 @@ class Survey(_Geometry):
         The model, and the lines of all finders.
     tip_elements, tips, materials, sizes
         The elements at each station, their pattern, their material, and the joint's dimensions there.
+    fillets
+        What the drawing leaves out there.
     in_contact, yielded : (stations,)
         Whether contact elements lie on the station, and whether its elements have plastic or creep strain.
     misshapen
@@ -74,6 +79,11 @@ class Survey(_Geometry):
     def supported_nodes(self) -> Ints:
         """The nodes at which contact acts, or a support that is no plane of symmetry."""
         return held_off_planes(self.model, self.welds.surface, self.on_plane, self.sets)
+
+    @cached_property
+    def beside(self) -> Beside:
+        """The plate's stress beside each toe, under each set."""
+        return read_beside(self.model, self.welds, self.sizes, self.sets)
 
     def per_station(self, per_line: ArrayLike, dtype: type = float) -> Array:
         """(stations,): each line's value at all its stations."""
@@ -145,13 +155,15 @@ def _measure(search: Search, welds: Welds) -> _Geometry:
             "folded over. Mend the mesh there and solve again."
         )
     tip_elements = find_tip_elements(model.mesh, welds)
+    sizes = measure_sizes(welds, search.on_plane)
     return _Geometry(
         model=model,
         welds=welds,
         tip_elements=tip_elements,
         tips=describe_tips(model.mesh, welds, tip_elements),
         materials=tip_materials(model, tip_elements, len(stations.nodes)),
-        sizes=measure_sizes(welds, search.on_plane),
+        sizes=sizes,
+        fillets=describe_fillets(welds, sizes, search.on_plane),
         in_contact=np.isin(stations.nodes, model.contact.nodes if model.contact else []),
         misshapen=_misshapen(model, welds.surface, tip_elements),
         on_plane=search.on_plane,

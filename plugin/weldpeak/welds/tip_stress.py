@@ -37,6 +37,7 @@ class TipMaterials:
     youngs_modulus: Floats
     poisson: Floats
     unlike: Bools
+    dissimilar: Bools  # so unlike that they are not averaged together
     anisotropic: Bools
     averaged: Bools
 
@@ -73,6 +74,7 @@ def tip_materials(model: Model, tip_elements: TipElements, count: int) -> TipMat
         youngs_modulus=stiffest,
         poisson=group_mean(station[averaged], poisson[averaged], count),
         unlike=differs(modulus) | differs(poisson),
+        dissimilar=group_max(station, is_softer, count) > 0,
         anisotropic=group_max(station, anisotropic, count) > 0,
         averaged=averaged,
     )

@@ -15,7 +15,7 @@ from weldpeak.methods.integral.details import COLUMNS, IntegralDetails
 from weldpeak.methods.integral.evaluation import root_error
 from weldpeak.methods.method import Stresses
 from weldpeak.methods.peak_stress import PeakStressMethod, energy_factors, peak_stress_law
-from weldpeak.notices import Code
+from weldpeak.notices import Code, Notice
 from weldpeak.table import StationTable
 
 REMEDIES = {
@@ -28,6 +28,10 @@ REMEDIES = {
 # These leave the notch's own field intact, so that another way to K may stand in.
 HARMLESS_TO_THE_NOTCH = (intensities.NO_RING, intensities.NO_DISPLACEMENTS)
 
+_LINEAR_TETRAHEDRA = Notice(
+    Code.INTEGRAL_LOW,
+    "Four-node tetrahedra are far too stiff, so the notch integral reads low. Mesh with ten-node ones.",
+)
 _FINE_ROOT = 7  # elements across
 _LARGEST_ROOT_ERROR = 0.2
 _NOTABLE_T = 1.05  # the stress with the T-stress over that without
@@ -80,15 +84,24 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
             signed_k1=change[:, 0],
             t_stress=change[:, 3],
         )
-        law = peak_stress_law(case)
+        tips = case.survey.tips
+        too_stiff = case.survey.welds.stations.lines[tips.tetrahedral & ~tips.quadratic & (excluded == "")]
         return Stresses(
-            excluded, signed_k, mode_mpa, law, details, sharp_mpa=details.eq_peak_mpa, sharp_notch=sharp_notch
+            excluded=excluded,
+            signed=signed_k,
+            mode_mpa=mode_mpa,
+            law=peak_stress_law(case),
+            details=details,
+            violations=dict.fromkeys(too_stiff.tolist(), (_LINEAR_TETRAHEDRA,)),
+            may_be_low_by=1 / sharp_notch.least_share,
+            sharp_mpa=details.eq_peak_mpa,
+            sharp_notch=sharp_notch,
         )
 
     def check_line(self, line: CheckedLine, stresses: Stresses[IntegralDetails], table: StationTable) -> Findings:
-        governed = line.stations[line.at(table.assessed) & (line.at(table.method) == self.name)]
-        if len(governed):
-            yield from _too_stiff(line, governed)
+        governs = line.at(table.assessed) & (line.at(table.method) == self.name)
+        if line.is_root and governs.any() and line.index not in stresses.violations:
+            yield from _coarse_root(line)
         factors = line.at(stresses.details.modulus_factor)[line.at(stresses.excluded) == ""]
         if np.any(factors != 1):
             modulus = line.least(line.case.scope.youngs_modulus)
@@ -128,15 +141,9 @@ def _elements_across(case: Case, stations: Ints | slice = slice(None)) -> Floats
     return np.fmin(sizes.leg[stations], sizes.root_length[stations]) / case.screening.element_size[stations]
 
 
-def _too_stiff(line: CheckedLine, governed: Ints) -> Findings:
-    tips = line.case.survey.tips
+def _coarse_root(line: CheckedLine) -> Findings:
     across = lowest(_elements_across(line.case, line.stations))
-    if np.any(tips.tetrahedral[governed] & ~tips.quadratic[governed]):
-        yield (
-            Code.INTEGRAL_LOW,
-            "Four-node tetrahedra are far too stiff, so the notch integral reads low. Mesh with ten-node ones.",
-        )
-    elif line.is_root and across < _FINE_ROOT:
+    if across < _FINE_ROOT:
         yield (
             Code.INTEGRAL_LOW,
             f"With {across:.2g} elements along the root or its ligament the mesh is too stiff, and the notch integral "

@@ -11,7 +11,7 @@ from weldpeak import reasons
 from weldpeak.arrays import Bools, Floats, Texts, highest
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue import codes, load_ratio
-from weldpeak.fatigue.curves import ALUMINIUM, METALS, Curve
+from weldpeak.fatigue.curves import METALS, Curve
 from weldpeak.fatigue.loading import Envelope, OneChannel
 from weldpeak.fatigue.uniaxial_law import UniaxialLaw
 from weldpeak.methods.case import Case
@@ -19,10 +19,11 @@ from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.method import Method, Stresses, one_stress
 from weldpeak.methods.plate import read_out, toes
 from weldpeak.methods.plate.details import COLUMNS, PlateDetails
-from weldpeak.notices import Code
+from weldpeak.notices import Code, Notice
 from weldpeak.table import Details, StationTable
 
 NO_NOMINAL = "no nominal stress and class are given"
+OUTSIDE_THE_CODE = "the code has no classes for this metal"
 ON_AN_EDGE = "the toe lies on a plate's edge, which has no structural stress"
 
 _NOTABLE_SHEAR = 1 / 3  # of the normal stress
@@ -30,6 +31,7 @@ _REMEDIES = {
     read_out.OFF_THE_PLATE: "Model more of the plate",
     read_out.ON_ANOTHER_WELD: "Choose a shorter --hot-spot-rule",
     toes.NO_PLATE: "Give --thickness",
+    OUTSIDE_THE_CODE: "Give --code iiw",
     ON_AN_EDGE: "Use --method hot-spot",
 }
 _NO_MEAN_STRESS = "as welded; no credit for stress relief; the load ratio has no effect"
@@ -54,15 +56,7 @@ class _ReadOutMethod(Method[PlateDetails]):
         for cause, remedy in _REMEDIES.items():
             if causes[cause]:
                 yield Code.NO_READ_OUT, _without_result(causes[cause], cause, remedy)
-        if line.worst is None:
-            return
-        if stresses.details.too_coarse[line.worst]:
-            yield (
-                Code.COARSE_MESH,
-                "The elements at the toe are too long for the read-out rule. Make them 0.4 plate thicknesses, or one "
-                "if they are quadratic; on a plate's edge 4 or 10 mm. Tetrahedra need half that size.",
-            )
-        if not line.case.loading.is_proportional:
+        if line.worst is not None and not line.case.loading.is_proportional:
             yield (
                 Code.NON_PROPORTIONAL,
                 "The loads do not swing in step, and the stress's direction and share of bending are those of the "
@@ -81,7 +75,7 @@ class HotSpotStress(_ReadOutMethod):
     name = "hot-spot"
     title = quantity = "hot-spot stress"
     stress_in_words = "the principal stress on the surface, within 60 degrees of the toe's normal"
-    options = ("code", "hot_spot_class", "hot_spot_rule", "thickness_exponent")
+    options = ("hot_spot_class", "hot_spot_rule", "thickness_exponent")
 
     def evaluate(self, case: Case, excluded: Texts) -> Stresses[PlateDetails]:
         plates = toes.read_plates(case)
@@ -94,7 +88,7 @@ class HotSpotStress(_ReadOutMethod):
         curves = _class_curves(case, case.given_or(usual_classes, "hot_spot_class"))
         law = _law(case, curves, _thickness_correction(case, details.thickness_mm, exponents))
         excluded = np.where(excluded != "", excluded, details.excluded)
-        return one_stress(case, excluded, plates.hot_spot, law, details, thickness_mm=plates.thickness_mm)
+        return _read_out_stresses(case, _outside_the_code(case, excluded), plates.hot_spot, law, plates)
 
     def assumptions(self, case: Case, stresses: Stresses[PlateDetails], table: StationTable) -> dict[str, str]:
         remarks = []
@@ -133,7 +127,7 @@ class StructuralStress(_ReadOutMethod):
             {ON_AN_EDGE: lacking & read_out.ON_EDGE[details.rule], read_out.OFF_THE_PLATE: lacking},
         )
         law = _law(case, curves, correction)
-        return one_stress(case, excluded, plates.structural, law, details, thickness_mm=plates.thickness_mm)
+        return _read_out_stresses(case, excluded, plates.structural, law, plates)
 
     def check_line(self, line: CheckedLine, stresses: Stresses[PlateDetails], table: StationTable) -> Findings:
         yield from super().check_line(line, stresses, table)
@@ -161,7 +155,7 @@ class _NoDetails(Details):
 class NominalStress(Method[_NoDetails]):
     name = "nominal"
     title = quantity = "nominal stress"
-    options = ("code", "nominal_class", "nominal_stress", "thickness_exponent")
+    options = ("nominal_class", "nominal_stress", "thickness_exponent")
     follows_the_model = False
 
     def applies(self, case: Case) -> Texts:
@@ -180,7 +174,7 @@ class NominalStress(Method[_NoDetails]):
         correction = np.where(case.survey.is_root, 1, _thickness_correction(case, thickness, exponents))
         signed = case.settings.scale * _unit_load(case)[:, None] * case.given_or(np.nan, "nominal_stress")
         law = _law(case, _class_curves(case, case.given_or(np.nan, "nominal_class")), correction)
-        return one_stress(case, excluded, signed, law, _NoDetails(), thickness_mm=thickness)
+        return one_stress(case, _outside_the_code(case, excluded), signed, law, _NoDetails(), thickness_mm=thickness)
 
     def check_line(self, line: CheckedLine, stresses: Stresses[_NoDetails], table: StationTable) -> Findings:
         if lacking := int(np.sum(stresses.excluded[line.selected] == NO_NOMINAL)):
@@ -198,18 +192,43 @@ STRUCTURAL = StructuralStress()
 NOMINAL = NominalStress()
 
 
+def _read_out_stresses(
+    case: Case, excluded: Texts, signed: Floats, law: UniaxialLaw, plates: toes.Plates
+) -> Stresses[PlateDetails]:
+    too_coarse = Notice(
+        Code.COARSE_MESH,
+        "The elements at the toe are too long for the read-out rule. Make them 0.4 plate thicknesses, or one "
+        "if they are quadratic; on a plate's edge 4 or 10 mm. Tetrahedra need half that size.",
+    )
+    lines = case.survey.welds.stations.lines[plates.details.too_coarse & (excluded == "")]
+    violations = dict.fromkeys(lines.tolist(), (too_coarse,))
+    return one_stress(
+        case, excluded, signed, law, plates.details, violations=violations, thickness_mm=plates.thickness_mm
+    )
+
+
 def _law(case: Case, curves: Mapping[Curve, Bools], correction: Floats) -> UniaxialLaw:
     if case.settings.curve:
         curves = {case.settings.curve.as_curve(): np.ones(case.count, bool)}
     return UniaxialLaw(curves, correction)
 
 
+def _outside_the_code(case: Case, excluded: Texts) -> Texts:
+    """`excluded`, and the stations of a metal that the code does not cover. It is an error if that leaves none."""
+    code = codes.CODES[case.settings.code]
+    others = [case.made_of(metal) for metal in METALS.values() if metal.name not in code.classes]
+    if case.settings.curve or not others:
+        return excluded
+    outside = np.any(others, axis=0)
+    if outside[case.scope.active].all():
+        raise SettingsError(f"{code.name.partition(':')[0]} is for steel. Give --code iiw for aluminium.")
+    return reasons.with_further(excluded, {OUTSIDE_THE_CODE: outside})
+
+
 def _class_curves(case: Case, classes: Floats) -> dict[Curve, Bools]:
     """The code's curve for each of the detail `classes` (stations,) in MPa, with its stations."""
     settings = case.settings
     active = case.scope.active
-    if settings.code == "eurocode" and not settings.curve and case.made_of(ALUMINIUM)[active].any():
-        raise SettingsError("EN 1993-1-9 is for steel. Give --code iiw for aluminium.")
     used = np.unique(classes[active & (classes > 0)]).tolist()
     return {codes.CODES[settings.code].curve(one, case.loading.is_variable): classes == one for one in used}
 
@@ -243,7 +262,7 @@ def _without_result(count: int, cause: str, remedy: str) -> str:
 
 
 def _curves_in_words(case: Case, table: StationTable, corrected_for: str, *remarks: str) -> str:
-    parts = ["; ".join(map(str, table.lives.curves)) or "none", *remarks]
+    parts = ["; ".join(map(str, table.method_curves)) or "none", *remarks]
     corrections = table.lives.correction[case.scope.active & table.assessed]
     if np.any(corrections != 1):
         parts.append(f"the stress is multiplied by up to {corrections.max():.3f} for {corrected_for}")

@@ -14,8 +14,10 @@ from weldpeak.model.model import Model
 from weldpeak.model.sampling import Sampler
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import as_matrices
+from weldpeak.welds.beside import walkers_at
 from weldpeak.welds.lines import Welds
-from weldpeak.welds.sections import Walkers, walk_for
+from weldpeak.welds.plate_edges import NARROW_FLANK, flank_width
+from weldpeak.welds.sections import walk_for
 
 OFF_THE_PLATE = "a read-out point falls off the plate"
 ON_ANOTHER_WELD = "a read-out point falls on another weld"
@@ -48,10 +50,7 @@ _WEIGHTS = np.array([[*rule.weights, 0][:3] for rule in RULES])
 _LARGEST = np.array([rule.largest_element for rule in RULES])
 _PRINCIPAL_WITHIN = np.radians(60)
 _DEPTHS, _DEPTH_WEIGHTS = np.polynomial.legendre.leggauss(10)
-_OFF_THE_NODE = 1e-5  # of an edge
-_OFF_THE_END = 0.03  # of an edge
 _INSIDE = 0.02  # of the thickness
-_NARROW = 0.5  # of the depth below it: a face so narrow is a plate's edge
 _PARALLEL = np.cos(np.radians(15))
 
 
@@ -94,9 +93,9 @@ def plate_stresses(
     """
     surface = welds.surface
     on_plane = np.append(np.any(parities, axis=0), False)
-    walkers = _walkers(welds, sites)
-    width = _width(welds, sites, on_plane)
-    on_edge = np.where(sites.rule < 0, width < _NARROW * sites.thickness, ON_EDGE[sites.rule])
+    walkers = walkers_at(welds, sites.stations, sites.halves)
+    width = flank_width(welds, sites.halves, on_plane)
+    on_edge = np.where(sites.rule < 0, width < NARROW_FLANK * sites.thickness, ON_EDGE[sites.rule])
     scale = np.where(on_edge, 1, sites.thickness)  # mm per unit of the rule
     sizes = surface.depths(sites.halves)
     rule, too_coarse = _rules(model, welds, sites, on_edge, sizes / scale)
@@ -168,41 +167,6 @@ def _rules(model: Model, welds: Welds, sites: Sites, on_edge: Bools, sizes: Floa
     is_linear = ~model.mesh.is_quadratic(elements)
     rule = np.where(sites.rule < 0, np.where(sizes <= _LARGEST[fine], fine, coarse), sites.rule)
     return rule, sizes > np.where(is_linear, _LARGEST[fine], _LARGEST[rule])
-
-
-def _walkers(welds: Welds, sites: Sites) -> Walkers:
-    """Each starts just beside its node, since a plane through nodes cuts the faces ambiguously."""
-    surface = welds.surface
-    stations = welds.stations
-    chords = surface.chords(sites.halves)
-    tangents = stations.tangents[sites.stations]
-    along = (
-        np.full(len(chords), 0.5)
-        if surface.is_plane
-        else np.where(stations.is_end[sites.stations], _OFF_THE_END, _OFF_THE_NODE)
-    )
-    along = np.where(surface.origins[sites.halves] == stations.nodes[sites.stations], along, 1 - along)
-    starts = surface.points[surface.origins[sites.halves]] + along[:, None] * chords
-    return Walkers(sites.halves, starts, tangents * np.sign(dot(tangents, chords))[:, None])
-
-
-def _width(welds: Welds, sites: Sites, on_plane: Bools) -> Floats:
-    """Of the flank, along the toe. Between two planes of symmetry it has no end."""
-    surface = welds.surface
-    halves = sites.halves
-    if surface.is_plane:
-        return np.full(len(halves), np.inf)
-    starts = surface.middles(halves) + surface.depths(halves)[:, None] * (
-        surface.across(halves) / 2 - _INSIDE * surface.normals[halves // 4]
-    )
-    tangents = unit(surface.chords(halves))
-    width = np.zeros(len(halves))
-    mirrors = np.zeros(len(halves), int)
-    for direction in tangents, -tangents:
-        faces, distances = welds.rays.exits(starts, direction)
-        width += np.where(dot(surface.normals[faces], direction) > _PARALLEL, distances, np.inf)
-        mirrors += on_plane[faces]
-    return np.nan_to_num(width, nan=np.inf) * np.array([1, 2, np.inf])[mirrors]
 
 
 class _Places:

@@ -117,5 +117,5 @@ def _per_station(case: Case, stations: Ints, details: PlateDetails, hot_spot: Fl
     has_no_plate = np.isnan(columns["thickness_mm"])
     causes = {reasons.LEFT_OUT: ~case.scope.active, ROOT: case.survey.is_root, NO_PLATE: has_no_plate}
     columns["excluded"] = reasons.first_that_holds(causes, columns["excluded"])
-    thickness = np.where(has_no_plate, case.thickness, columns["thickness_mm"])
+    thickness = np.where(columns["excluded"] != "", case.thickness, columns["thickness_mm"])
     return Plates(PlateDetails(**columns), spread(hot_spot.T).T, spread(structural.T).T, thickness)

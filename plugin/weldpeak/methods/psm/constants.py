@@ -14,6 +14,7 @@ SOURCE = (
     "Giacomini (Padova thesis, table 5.1)"
 )
 TABLE_REACH_DEG = 5.05  # five degrees, and a little for rounding
+_BLEND_DEG = 15 - 2 * TABLE_REACH_DEG  # just what lies between the reaches of 120 and 135 degrees
 
 
 class Family(IntEnum):
@@ -90,11 +91,15 @@ class Constants:
 
 
 def family_of(tetrahedral: Bools, quadratic: Bools) -> Ints:
+    """(stations,): the `Family` of the elements at each."""
     return 2 * tetrahedral + quadratic
 
 
 def constants_for(families: Ints, opening_deg: Floats) -> Constants:
-    """From the table within five degrees of one of its angles, and from the fits elsewhere."""
+    """For the element `Family` and the opening angle at each station, both (stations,).
+
+    They are the table's within five degrees of one of its angles, and pass from there to the fits without a step.
+    """
     values = np.zeros((len(families), 3, 4))
     for family in np.unique(families).tolist():
         chosen = families == family
@@ -105,20 +110,39 @@ def constants_for(families: Ints, opening_deg: Floats) -> Constants:
 
 
 def _look_up(family: Family, mode: int, opening_deg: Floats) -> Floats:
-    """Rows of K_FE, tolerance, least a/d and basis."""
+    """(angles, 4): K_FE, tolerance, least a/d and basis."""
     table = _TABLE.get((family, mode), {})
     if (family, mode) in _FITS:
         # The fits come without limits; they get the stricter ones of the tabulated angles on each side.
-        angles, rows = np.array(list(table)), np.array(list(table.values()))
-        above = np.searchsorted(angles, opening_deg)
+        rows = np.array(list(table.values()))
+        above = np.searchsorted(list(table), opening_deg)
         limits = np.maximum(rows[np.maximum(above - 1, 0), 1:], rows[np.minimum(above, len(rows) - 1), 1:])
         found = np.column_stack([np.zeros_like(opening_deg), limits, np.full_like(opening_deg, Basis.FIT)])
-        for start, polynomial in _FITS[family, mode].items():
-            holds = opening_deg >= start - 0.05
-            found[holds, 0] = np.polyval(polynomial, opening_deg[holds])
     else:
         found = _look_up(Family.TETRA10, mode, opening_deg)
         found[:, 3] = Basis.BORROWED
     for angle, row in table.items():
         found[np.abs(opening_deg - angle) <= TABLE_REACH_DEG] = (*row, Basis.TABLE)
+    found[:, 0] = _k_fe(family, mode, opening_deg)
     return found
+
+
+def _k_fe(family: Family, mode: int, opening_deg: Floats) -> Floats:
+    """The table's value within its reach, and the fit beyond a further five degrees. Between them it passes evenly."""
+    table = _TABLE.get((family, mode), {})
+    fitted = _fitted(family, mode, opening_deg)
+    weights = np.zeros((len(table), len(opening_deg)))
+    for weight, angle in zip(weights, table, strict=True):
+        weight[:] = np.clip(1 - (np.abs(opening_deg - angle) - TABLE_REACH_DEG) / _BLEND_DEG, 0, 1)
+    from_table = np.array([row[0] for row in table.values()]) @ weights
+    return from_table + (1 - weights.sum(axis=0)) * fitted
+
+
+def _fitted(family: Family, mode: int, opening_deg: Floats) -> Floats:
+    if (family, mode) not in _FITS:
+        return _k_fe(Family.TETRA10, mode, opening_deg)
+    values = np.zeros_like(opening_deg)
+    for start, polynomial in _FITS[family, mode].items():
+        share = np.clip((opening_deg - start) / _BLEND_DEG, 0, 1) if start else 1
+        values += share * (np.polyval(polynomial, opening_deg) - values)
+    return values

@@ -69,7 +69,7 @@ class Psm(PeakStressMethod[PsmDetails]):
         violations = {
             line.index: as_notices(rules.violations(line, mode_mpa, constants, profile))
             for line in lines
-            if not line.is_skipped
+            if not line.set_aside
         }
         sharp_notch = SharpNotch(
             excluded=excluded,
@@ -81,7 +81,7 @@ class Psm(PeakStressMethod[PsmDetails]):
             signed_k1=np.full(case.count, np.nan),
             t_stress=np.full(case.count, np.nan),
         )
-        law = peak_stress_law(case, constants.tolerance)
+        law = peak_stress_law(case)
         return Stresses(
             excluded, signed, mode_mpa, law, details, violations, sharp_mpa=details.eq_peak_mpa, sharp_notch=sharp_notch
         )
@@ -119,6 +119,8 @@ def screen(task: Task) -> Screening:
     strongest = np.nan_to_num(mode_mpa).argmax(axis=1)
     return Screening(
         raw_mpa=modes.equivalent(mode_mpa),
+        mode_mpa=mode_mpa,
+        signed=peaks,
         element_size=element_size,
         cycle_weights=(end_state - start_state)[:, np.arange(task.count), strongest].T,
         load_ratios=load_ratio.ratio_between(start[:, 0], end[:, 0]),

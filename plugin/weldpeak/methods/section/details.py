@@ -1,7 +1,6 @@
 """What is shown of a local section at a point."""
 
 import math
-from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +50,8 @@ class SectionDetails(Details):
         The option `scale`, which the pictures lack.
     treated_lines
         The indices of the lines that are treated by HFMI.
+    refusals
+        By the index of a line that the method does not fit: why, and what to change.
     """
 
     k_only_eq_peak_mpa: Floats
@@ -69,7 +70,8 @@ class SectionDetails(Details):
     picture: Ints
     pictures: list[Picture]
     load_scale: float
-    treated_lines: Set[int]
+    treated_lines: set[int]
+    refusals: dict[int, str]
 
     def is_solved(self, row: int) -> bool:
         return bool(self.picture[row, 0] >= 0)

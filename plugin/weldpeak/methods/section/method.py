@@ -23,12 +23,14 @@ from weldpeak.methods.peak_stress import PeakStressMethod, peak_stress_law
 from weldpeak.methods.section import rules, treatment
 from weldpeak.methods.section.details import COLUMNS, SectionDetails
 from weldpeak.methods.section.outline import FILLET, KEYHOLE, LimitError, Rounding, SectionError
+from weldpeak.notices import Code
 from weldpeak.table import StationTable
 
 if TYPE_CHECKING:
     from weldpeak.methods.section.along_line import Solved
 
 NO_SECTION = "no local section could be solved"
+DOES_NOT_FIT = "the method does not fit this line"
 NOT_TREATED = "it is not treated"
 
 _THIN_SHEET = 3 / STEEL.control_radius  # in control radii; below it K alone reads over 10 % low at a lap's root
@@ -71,8 +73,9 @@ class _SectionMethod(PeakStressMethod[SectionDetails]):
         assert notch
         lines = case.survey.welds.stations.lines
         wanted = (excluded == "") & case.scope.active
-        stations_of = {line: np.flatnonzero(wanted & (lines == line)) for line in np.unique(lines[wanted]).tolist()}
-        tips = {line: self._tip(case, line, stations) for line, stations in stations_of.items()}
+        wanted_lines: list[int] = np.unique(lines[wanted]).tolist()
+        stations_of: dict[int, Ints] = {line: np.flatnonzero(wanted & (lines == line)) for line in wanted_lines}
+        tips, refusals = self._tips(case, stations_of)
 
         targets = np.column_stack([norm(notch.mode_mpa[:, :2]), notch.mode_mpa[:, 2]]) / case.settings.scale
         targets[~notch.can_scale] = np.nan
@@ -89,15 +92,28 @@ class _SectionMethod(PeakStressMethod[SectionDetails]):
                 solve = partial(sectioner.solve_line, stations, tip.rounding)
                 depends_on = case.survey, tip.rounding, inputs[stations].tobytes()
                 solved = case.memory.recall(("sections", self.name, line), depends_on, solve)
-                self._refuse_past_limit(case, line, solved)
+                if all(isinstance(group.reading, LimitError) for group in solved):
+                    refusals[line] = f"on line {line + 1}, {solved[0].reading}. {self._remedy(line)}"
+                    continue
                 for group in solved:
                     found.add(group, tip)
+        is_asked = not self.is_selectable or case.settings.method == self.name
+        if is_asked and refusals and len(refusals) == len(np.unique(lines[case.scope.active])):
+            raise SettingsError(next(iter(refusals.values())))
+        for line, refusal in refusals.items():
+            found.refuse(line, stations_of[line], refusal)
         return self._stresses(case, found)
 
-    def _refuse_past_limit(self, case: Case, line: int, solved: list["Solved"]) -> None:
-        is_asked = not self.is_selectable or case.settings.method == self.name
-        if is_asked and all(isinstance(group.reading, LimitError) for group in solved):
-            raise SettingsError(f"on line {line + 1}, {solved[0].reading}. {self._remedy(line)}")
+    def _tips(self, case: Case, stations_of: dict[int, Ints]) -> tuple[dict[int, _Tip], dict[int, str]]:
+        """By the index of each line: what it is solved with, or else why it cannot be."""
+        tips = {}
+        refusals = {}
+        for line, stations in stations_of.items():
+            try:
+                tips[line] = self._tip(case, line, stations)
+            except treatment.UntreatableError as error:
+                refusals[line] = str(error)
+        return tips, refusals
 
     def _stresses(self, case: Case, found: "_Found") -> Stresses[SectionDetails]:
         notch = case.sharp_notch
@@ -123,7 +139,7 @@ class _SectionMethod(PeakStressMethod[SectionDetails]):
         assert notch
         if self.gives_notch_stress:
             mode_mpa = found.mode_mpa
-            own_curves = {hfmi.NOTCH_STRESS_CURVES[STEEL.name]: found.is_treated}
+            own_curves = {hfmi.as_welded_notch_curve(STEEL.name, case.loading.is_variable): found.is_treated}
             usual_at = np.zeros(case.count, bool)
         else:
             mode_mpa = np.sqrt(notch.c_w) * notch.mode_mpa
@@ -140,6 +156,9 @@ class _SectionMethod(PeakStressMethod[SectionDetails]):
         return dataclasses.replace(stresses.details, life_gain=gain)
 
     def check_line(self, line: CheckedLine, stresses: Stresses[SectionDetails], table: StationTable) -> Findings:
+        if refusal := stresses.details.refusals.get(line.index):
+            outcome = "It has no result" if line.worst is None else "It is assessed as an untreated sharp notch"
+            yield Code.NO_SECTION, f"{outcome}, since {refusal}"
         yield from rules.failures(line, stresses.details, NO_SECTION in table.excluded[line.selected])
         if line.worst is not None and stresses.details.is_solved(line.worst):
             yield from rules.trust(line, line.worst, stresses.details, table)
@@ -215,10 +234,14 @@ class EffectiveNotchStress(_SectionMethod):
 
     def _tip(self, case: Case, line: int, stations: Ints) -> _Tip:
         rounding = self.rounding(case.survey.welds.is_root[line])
+        is_variable = case.loading.is_variable
         if treatment.is_treated(case, line):
-            return _Tip(rounding, treatment.treated_curve(case, line, stations, hfmi.notch_stress_curve), True)
+            choose = partial(hfmi.notch_stress_curve, variable=is_variable)
+            return _Tip(rounding, treatment.treated_curve(case, line, stations, choose), is_treated=True)
         metal = case.scope.metals[line]
-        return _Tip(rounding, hfmi.NOTCH_STRESS_CURVES[metal.name] if metal and not case.settings.curve else None)
+        if case.settings.curve or not metal:
+            return _Tip(rounding)
+        return _Tip(rounding, hfmi.as_welded_notch_curve(metal.name, is_variable))
 
 
 SED = StrainEnergyDensity()
@@ -263,8 +286,15 @@ class _Found:
             picture=np.full((case.count, 2), -1),
             pictures=[],
             load_scale=case.settings.scale,
-            treated_lines=frozenset(line for line, tip in tips.items() if tip.is_treated),
+            treated_lines={line for line, tip in tips.items() if tip.is_treated},
+            refusals={},
         )
+
+    def refuse(self, line: int, stations: Ints, message: str) -> None:
+        """The method does not fit this line at all."""
+        self.excluded[stations] = DOES_NOT_FIT
+        self.details.refusals[line] = message
+        self.details.treated_lines.discard(line)
 
     def add(self, group: "Solved", tip: _Tip) -> None:
         stations = group.stations

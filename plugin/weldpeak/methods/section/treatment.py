@@ -19,12 +19,13 @@ NOTABLE_SHEAR = 0.1  # biaxiality
 _USUAL_CONCENTRATION = 2.0  # equivalent peak stress over nominal; 1.4 to 2.3 in the tested joints
 
 
+class UntreatableError(Exception):
+    """No HFMI curve holds for one line. The others may still have one."""
+
+
 def is_treated(case: Case, line: int) -> bool:
-    """Whether the line of this index is. Raises `SettingsError` if the settings name a root."""
-    is_root = case.survey.welds.is_root[line]
-    if is_root and case.settings.for_line(line + 1).hfmi:
-        raise SettingsError(f"line {line + 1} is a root, which HFMI cannot reach. Remove hfmi from its settings.")
-    return not is_root and case.settings.treats(line + 1)
+    """Whether the line of this index is. The treatment cannot reach a root."""
+    return not case.survey.welds.is_root[line] and case.settings.treats(line + 1)
 
 
 def treated_stations(case: Case) -> Bools:
@@ -39,9 +40,15 @@ def treated_curve(case: Case, line: int, stations: Ints, choose: Callable[[float
     metal = case.scope.metals[line]
     if case.settings.curve or not metal:
         return None
-    if metal is not STEEL or not case.settings.yield_strength:
+    if not case.settings.yield_strength:
         raise SettingsError("the HFMI curves need a steel and its strength. Give --yield-strength, or a [curve].")
-    return choose(case.settings.yield_strength, _load_ratio(case, stations))
+    if metal is not STEEL:
+        raise UntreatableError("the HFMI curves need a steel. Give a [curve] for other metals.")
+    ratio = _load_ratio(case, stations)
+    try:
+        return choose(case.settings.yield_strength, ratio)
+    except SettingsError as error:
+        raise UntreatableError(str(error)) from error
 
 
 def _load_ratio(case: Case, stations: Ints) -> float:

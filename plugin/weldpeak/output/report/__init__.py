@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 from weldpeak import files, formats
 from weldpeak.assessment import Assessment
-from weldpeak.output import comparison, facts, service
+from weldpeak.output import comparison, facts, verdict
 from weldpeak.output.colours import LINE_SCALES
 from weldpeak.output.load_plots import plot_cycles, plot_damage
 from weldpeak.output.plots import plot_band, plot_line
@@ -64,7 +64,7 @@ def write_report(assessment: Assessment, path: Path) -> None:
             for line in ranked[:_PLOTTED_LINES]
             if assessment.table.lives.spectrum
         },
-        requirement=service.requirement(assessment),
+        verdict=verdict,
         sections=[
             (line, drawing, _svg(partial(plot_section, drawing=drawing, point=line.critical), 3.6))
             for line in ranked[:_PLOTTED_LINES]

@@ -51,6 +51,7 @@ class Content:
     connectivity: Field  # indices into `coordinates`; in the order of `element_numbers`
     shapes: Field
     materials: Field
+    real_sets: Field
     routines: Field  # 187 for SOLID187
     key_options: list[Field]
     properties: dict[str, Field]  # by material number
@@ -136,8 +137,8 @@ def _content(metadata: Any, sources: Any) -> Content:
     info, mesh = metadata.result_info, metadata.meshed_region
     opened = {"streams_container": metadata.streams_provider.outputs.streams_container(), "server": server}
 
-    def key_option(number: int) -> Field:
-        operator = dpf.operators.metadata.mesh_property_provider(property_name=f"keyopt_{number}", **opened)
+    def per_element(name: str) -> Field:
+        operator = dpf.operators.metadata.mesh_property_provider(property_name=name, **opened)
         return _copy(operator.outputs.property_as_property_field())
 
     properties = dpf.operators.result.mapdl_material_properties(
@@ -157,8 +158,9 @@ def _content(metadata: Any, sources: Any) -> Content:
         connectivity=_copy(mesh.elements.connectivities_field),
         shapes=_copy(mesh.elements.element_types_field),
         materials=_copy(mesh.elements.materials_field),
+        real_sets=per_element("apdl_real_id"),
         routines=_copy(mesh.property_field("apdl_element_type")),
-        key_options=[key_option(number) for number in _KEY_OPTIONS],
+        key_options=[per_element(f"keyopt_{number}") for number in _KEY_OPTIONS],
         properties={name: _copy(field) for name in properties.labels for field in properties.get_fields({name: 1})},
         selections={
             name: (scoping.location == dpf.locations.elemental, np.array(scoping.ids, int))

@@ -60,7 +60,7 @@ def geometry_of(content: Content, last_element: int) -> dict[str, Any]:
         "materials": _materials(content.properties, np.unique(mesh.material_numbers)),
         "selections": selections,
         "skipped_elements": count_by_name(type_indices[present & ~is_solid], types),
-        "contact": contact_of(type_indices, connected, types),
+        "contact": contact_of(type_indices, _values_at(content.real_sets, numbers), connected, types),
     }
 
 

@@ -59,7 +59,7 @@ def read(path: Path) -> Model:
         materials={n: materials[n] for n in distinct(mesh.material_numbers).tolist() if n in materials},
         selections=_selections(components, nodes, elements, connected),
         skipped_elements=count_by_name(elements.types[present & ~is_solid], types),
-        contact=contact_of(elements.types, connected, types),
+        contact=contact_of(elements.types, elements.real_sets, connected, types),
         files={part.path: part.stamp for part in parts},
         **header_facts(parts),
     )

@@ -1,6 +1,7 @@
 """What weldpeak knows of Ansys's element types, from the Ansys Element Reference."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -56,6 +57,7 @@ _PLANE_STATES: dict[int, Literal["plane stress", "plane strain", "axisymmetric"]
     5: "plane strain",
     6: "axisymmetric",
 }
+_FACE_NODES = 8  # a contact element's record may list more: those of its target or pilot
 _BONDED_BEHAVIOURS = (3, 5, 6)  # KEYOPT(12) of the contact elements
 
 
@@ -107,10 +109,36 @@ def count_by_name(type_numbers: Ints, types: dict[int, AnsysType]) -> dict[str, 
     return dict(sorted(counts.items()))
 
 
-def contact_of(type_numbers: Ints, connected: Ints, types: dict[int, AnsysType]) -> Contact | None:
-    in_contact = np.isin(type_numbers, [number for number, kind in types.items() if kind.is_contact])
-    if not in_contact.any():
+def contact_of(type_numbers: Ints, real_sets: Ints, connected: Ints, types: dict[int, AnsysType]) -> Contact | None:
+    """The contact of a model; None if it has none.
+
+    A pair is the contact and target elements that share a set of real constants. One whose target is a single pilot
+    node carries a remote load or support, and joins no bodies.
+
+    Parameters
+    ----------
+    type_numbers, real_sets : (elements,)
+        Of all elements of the model.
+    connected : (elements, up to 20)
+        Their nodes as indices; -1 for none.
+    """
+
+    def of_types(is_wanted: Callable[[AnsysType], bool]) -> Bools:
+        return np.isin(type_numbers, [number for number, kind in types.items() if is_wanted(kind)])
+
+    elements = np.flatnonzero(of_types(lambda kind: kind.is_contact))
+    if not len(elements):
         return None
-    nodes = np.unique(connected[in_contact])
-    bonded = any(types[number].is_bonded for number in np.unique(type_numbers[in_contact]).tolist())
-    return Contact(nodes[nodes >= 0], bonded)
+    is_target = of_types(lambda kind: kind.element_type.name.startswith("TARGE"))[elements]
+    is_bonded = of_types(lambda kind: kind.is_bonded)[elements]
+    nodes = connected[elements, :_FACE_NODES]
+    pairs = real_sets[elements]
+    is_pilot = is_target & np.all((nodes == nodes[:, :1]) | (nodes < 0), axis=1)
+    # A rigid target has faces beside its pilot node, and is touched like any other.
+    remote_pairs = np.setdiff1d(pairs[is_pilot], pairs[is_target & ~is_pilot])
+    joins_bodies = ~is_target & ~np.isin(pairs, remote_pairs)
+    return Contact(
+        nodes=np.unique(nodes[nodes >= 0]),
+        bonded=bool(np.any(joins_bodies & is_bonded)),
+        opens_or_slides=bool(np.any(joins_bodies & ~is_bonded)),
+    )

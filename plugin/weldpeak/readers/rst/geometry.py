@@ -37,6 +37,7 @@ class Elements:
     numbers: Ints
     materials: Ints
     types: Ints
+    real_sets: Ints
     alive: Ints
     nodes: Ints  # (elements, up to 20), 0 for none
 
@@ -85,8 +86,8 @@ def _elements(records: Records, header: GeometryHeader) -> Elements:
     table = records.table(np.where(ordinary, pointers, pointers[np.argmin(sizes)]), width, np.int32)
     for position in np.flatnonzero(~ordinary):
         table[position] = records.read(int(pointers[position]))[:width]
-    numbers, materials, types, dead = table.T[[8, 0, 1, 5]]
-    return Elements(numbers, materials, types, dead == 0, table[:, _ATTRIBUTES:])
+    numbers, materials, types, real_sets, dead = table.T[[8, 0, 1, 2, 5]]
+    return Elements(numbers, materials, types, real_sets, dead == 0, table[:, _ATTRIBUTES:])
 
 
 def _types(records: Records, header: GeometryHeader) -> dict[int, AnsysType]:

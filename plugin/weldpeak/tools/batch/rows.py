@@ -8,7 +8,7 @@ from typing import Any
 
 from weldpeak.assessment import Assessment
 from weldpeak.model.joined import origin
-from weldpeak.output import facts
+from weldpeak.output import facts, service
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,11 @@ class Row:
     meets_required_life: bool | None = None
     warnings: str = ""  # the codes that bear on this point
     error: str | None = None
+    verdict: str | None = None
+    gaps: str = ""  # the names of the places without a result that may govern, or keep it from being met
+    check: str | None = None
+    governing_mpa: float = math.nan
+    survival: str | None = None  # for which the life holds
 
     @classmethod
     def of(cls, file: str, assessment: Assessment) -> "Row":
@@ -41,6 +46,8 @@ class Row:
         if point := assessment.critical:
             names = "line", "node", "method", "eq_peak_mpa", "life_cycles", "median_life_cycles", "life_years", "damage"
             values = {name: getattr(point, name) for name in names} | {"kind": assessment.line(point.line).kind}
+            values |= {"check": point.check, "governing_mpa": point.governing_mpa}
+            values["survival"] = service.survival_at(assessment, point)
             values |= dict(zip(("x_mm", "y_mm", "z_mm"), point.xyz_mm, strict=True))
         if design := assessment.design:
             values |= {"design_life_cycles": design.life_cycles, "utilisation": design.utilisation}
@@ -49,6 +56,8 @@ class Row:
         return cls(
             file,
             number if own.path == assessment.model.path and len(assessment.sets) == 1 else None,
+            verdict=assessment.verdict,
+            gaps=", ".join(dict.fromkeys(gap.name for gap in assessment.coverage.gaps)),
             meets_required_life=assessment.meets_required_life,
             warnings=" ".join(dict.fromkeys(notice.code for notice in notices)),
             **values,
@@ -63,7 +72,7 @@ def ranked(rows: Iterable[Row]) -> list[Row]:
 
     def key(row: Row) -> tuple[object, ...]:
         lifeless = math.isnan(row.life_cycles)
-        severity = (0, 0) if lifeless else (row.life_cycles, -row.eq_peak_mpa)
+        severity = (0, 0) if lifeless else (row.life_cycles, -row.governing_mpa)
         return bool(row.error), lifeless, severity, row.file, row.set or 0
 
     return sorted(rows, key=key)

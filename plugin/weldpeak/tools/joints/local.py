@@ -83,7 +83,7 @@ def local_stress(joint: Joint, notch: str, rounding: Rounding | None) -> float:
 
     with_tip_first = sorted(layout.loops, key=lambda loop: tip not in loop)
     outline = Outline(tuple(_loop(layout, spots, tip) for spots in with_tip_first))
-    section = Section(outline, loads, metal.poisson, metal.control_radius, size=joint.plate / 2)
+    section = Section(outline, loads, metal.poisson, metal.control_radius, size=joint.plate / 8)
     try:
         reading = section.read(rounding, scales=np.ones((1, 2)))
     except SectionError as error:

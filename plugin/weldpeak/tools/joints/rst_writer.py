@@ -170,7 +170,7 @@ def _write_elements(records: RecordFile, model: Solved, sparse: bool, first_elem
     for type_number, block in enumerate(model.blocks, 1):
         for cells in _batches(block.cells):
             table = np.zeros((len(cells), _ELEMENT_ATTRIBUTES + cells.shape[1]), np.int32)
-            table[:, :4] = block.material, type_number, 1, 1  # the last two are real constants and section
+            table[:, :4] = block.material, type_number, block.real_set, 1  # the last is the section
             table[:, 8] = number + np.arange(len(cells))
             table[:, _ELEMENT_ATTRIBUTES:] = node_numbers[cells]
             is_narrow = sparse and table.max() <= np.iinfo(np.int16).max

@@ -39,6 +39,7 @@ class Block:
     material: int = 1
     euler_angles: Floats | None = None
     plastic_strains: Floats | None = None
+    real_set: int = 1  # contact and target elements that share it are a pair
 
 
 @dataclass(frozen=True, eq=False)

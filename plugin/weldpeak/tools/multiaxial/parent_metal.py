@@ -116,7 +116,7 @@ def _warnings(model: Model, welds: Welds, sets: tuple[int, ...], nodes: Ints, st
             "The surface has yielded, so its stresses do not scale or add. Solve linear elastic.",
         ),
         Code.NOT_LINEAR: (
-            model.large_deflection or bool(model.contact and not model.contact.bonded),
+            model.large_deflection or bool(model.contact and model.contact.opens_or_slides),
             "With large deflection or open contact, sets may not scale, reverse or add. Solve a linear model.",
         ),
     }

@@ -1,0 +1,43 @@
+"""What the search for gaps shares: the margin on a rough stress, and what an estimate is held against."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.coverage import Gap
+from weldpeak.methods.case import Case
+from weldpeak.table import StationTable
+
+# On a stress from outside its method's rules. Ansys's constants have read up to 27 % low on other meshes, which alone
+# asks for 1.37. docs/verdict.md has the trials.
+MARGIN = 1.5
+_SAME_LIFE = 1.1**3  # a tenth more stress is within the methods' own tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A possible gap, with the indices of the mesh's nodes that it consists of."""
+
+    gap: Gap
+    nodes: Ints = field(default_factory=lambda: np.zeros(0, int))
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """The critical point's life in cycles, which is infinite without one; and the required life, or NaN."""
+
+    critical_life: float
+    required_life: float
+
+    @classmethod
+    def of(cls, case: Case, table: StationTable) -> "Yardstick":
+        return cls(table.shortest_life, case.criteria.required_cycles)
+
+    def may_govern(self, life_cycles: Floats) -> Bools:
+        """A place without an estimate may."""
+        return ~(life_cycles * _SAME_LIFE >= self.critical_life)
+
+    def matters(self, life_cycles: Floats, utilisation: Floats) -> Bools:
+        """Whether each estimate may govern, or falls short of the required life."""
+        return self.may_govern(life_cycles) | (utilisation > 1)

@@ -1,0 +1,56 @@
+"""Gaps in the model as a whole: parts in which no weld can be found, and results that mean nothing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from weldpeak.assessing.model_rules import SHARE_TOPOLOGY, structure_skipped
+from weldpeak.assessing.verdict.estimates import Candidate
+from weldpeak.coverage import Gap
+from weldpeak.fatigue.curves import VALID_CYCLES
+from weldpeak.methods.case import Case
+from weldpeak.table import StationTable
+
+_IF_NO_WELDS = "If no weld lies there, dismiss it."
+
+
+def gaps(case: Case, table: StationTable) -> Iterator[Candidate]:
+    """None of them has an estimate. `table` has a row for every station of the model."""
+    return map(Candidate, (*_unseen_welds(case), *_no_result(case, table)))
+
+
+def _unseen_welds(case: Case) -> Iterator[Gap]:
+    model = case.survey.model
+    welds = case.survey.welds
+    if model.contact and model.contact.bonded:
+        reason = "toes and roots between bonded bodies cannot be found"
+        yield Gap("bonded contact", reason, f"{SHARE_TOPOLOGY} {_IF_NO_WELDS}")
+    elif welds.body_count > 1:
+        reason = f"the mesh is in {welds.body_count} pieces, between which toes and roots cannot be found"
+        yield Gap("separate bodies", reason, f"{SHARE_TOPOLOGY} {_IF_NO_WELDS}")
+    if skipped := structure_skipped(model):
+        yield Gap("skipped elements", f"{skipped} are not assessed", f"Model their joints with solids. {_IF_NO_WELDS}")
+    if len(welds.pinched_nodes) or len(welds.surface.mismatched_nodes):
+        reason = "elements meet in unlike faces or along an edge only, where a root may hide"
+        yield Gap("mesh mismatch", reason, f"Make the mesh conform. {_IF_NO_WELDS}")
+
+
+def _no_result(case: Case, table: StationTable) -> Iterator[Gap]:
+    selected = case.scope.selected
+    with_result = selected & table.assessed
+    if len(case.survey.misshapen):
+        yield Gap("bad elements", "elements are flat, inverted or doubled", "Mend the mesh.", can_be_dismissed=False)
+    if not selected.any():
+        remedy = "Draw each weld as a sharp fillet that shares its nodes with the plates."
+        yield Gap("the model", "no weld was found", remedy, can_be_dismissed=False)
+    elif not with_result.any():
+        reason = "no point has a result" if case.scope.active.any() else "every line is skipped"
+        yield Gap("the model", reason, "See why its lines have none.", can_be_dismissed=False)
+    elif not table.governing_mpa[with_result].any():
+        remedy = "Check the loads, and --set or --range."
+        yield Gap("the load", "the welds carry no load", remedy, can_be_dismissed=False)
+    elif np.any(table.life_cycles[with_result] < VALID_CYCLES[0] * case.criteria.allowed_damage):
+        reason = "the life is below 10,000 cycles, where the curves are not validated and the joint may yield"
+        yield Gap(
+            "low-cycle fatigue", reason, "Check the load and its units, or assess it by strain.", may_govern=False
+        )

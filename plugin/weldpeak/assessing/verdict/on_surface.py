@@ -1,0 +1,142 @@
+"""Gaps on the surface away from the lines: any stress there that could give a shorter life, as at a rounded notch."""
+
+import dataclasses
+from functools import partial
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.assessing.verdict.estimates import Candidate, Yardstick
+from weldpeak.coverage import Gap
+from weldpeak.fatigue import codes
+from weldpeak.fatigue.curves import ALUMINIUM, STEEL, Curve
+from weldpeak.fatigue.life import Lives, compute_lives
+from weldpeak.fatigue.uniaxial_law import UniaxialLaw
+from weldpeak.methods.case import Case
+from weldpeak.model.tensors import as_matrices, largest_principal, weights_between
+from weldpeak.model.units import metal_of
+from weldpeak.settings.nodes import among
+from weldpeak.table import plain
+from weldpeak.welds.surface_peaks import SurfacePeaks, find_surface_peaks
+
+_MOST_PEAKS = 500  # whose cycles are counted, of those with the highest bound
+_MOST_PLACES = 20  # that are named one by one
+_MOST_SINGULAR = 3
+_REMEDY = (
+    "If it is a rounded weld notch, draw it sharp. If it is parent metal, check it by `weldpeak multiaxial`, and then "
+    "dismiss it."
+)
+
+
+def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
+    """The peaks that may matter; and those that would, were they not the singular stress at a support or point load."""
+    start, end = case.loading.extremes(np.eye(len(case.loading.sets)))
+    spans = np.abs(end - start)
+    case.progress("Searching the surface")
+    find = partial(find_surface_peaks, case.survey, spans)
+    peaks = case.memory.recall("surface peaks", (case.survey, spans.tobytes()), find)
+    in_scope = _in_scope(case, peaks.nodes) & _could_matter(case, peaks, yardstick)
+
+    singular = []
+    at_supports = peaks.nodes[in_scope & peaks.is_supported][:_MOST_SINGULAR]
+    for gap, _ in _regions(case, peaks, at_supports, yardstick):
+        singular.append(dataclasses.replace(gap, reason="a support or contact acts there", remedy=""))
+    found = []
+    for gap, nodes in _regions(case, peaks, peaks.nodes[in_scope & ~peaks.is_supported][:_MOST_PEAKS], yardstick):
+        if gap.can_be_dismissed and peaks.is_point_load(case.survey, int(nodes[0])):
+            singular.append(dataclasses.replace(gap, reason="a spike on a flat face, as under a point load", remedy=""))
+        else:
+            found.append(Candidate(gap, nodes))
+
+    lacking = peaks.lacks_stress[_in_scope(case, peaks.lacks_stress)]
+    if len(lacking):
+        reason = f"{len(lacking):,} nodes of the surface have no stress"
+        found.append(Candidate(Gap("missing stresses", reason, "Store the stresses of all elements."), lacking))
+    return found, singular
+
+
+def _in_scope(case: Case, nodes: Ints) -> Bools:
+    settings = case.settings
+    model = case.survey.model
+    inside = np.ones(len(nodes), bool)
+    if settings.selection:
+        inside &= np.isin(nodes, model.selection(settings.selection))
+    if settings.nodes:
+        inside &= among(model.mesh.node_numbers[nodes], settings.nodes)
+    return inside
+
+
+def _curve(case: Case) -> Curve:
+    """That of the parent metal; of the weaker, in a model of both metals."""
+    metals = {metal.name for metal in case.scope.metals if metal}
+    if not case.settings.material:
+        metals |= {metal_of(material.youngs_modulus) or "" for material in case.survey.model.materials.values()}
+    is_aluminium = ALUMINIUM.name in metals | {case.settings.material}
+    metal = ALUMINIUM if is_aluminium else STEEL
+    return codes.parent_metal_curve(case.settings.code, metal.name, case.loading.is_variable)
+
+
+def _could_matter(case: Case, peaks: SurfacePeaks, yardstick: Yardstick) -> Bools:
+    """By the life that each peak would have if every cycle were as large as its bound."""
+    criteria = case.criteria
+    curve = _curve(case).straight
+    stress = case.settings.scale * peaks.bound
+    life = criteria.allowed_damage * curve.design_life(stress)
+    with_margins = curve.at_survival(criteria.survival).design_life(criteria.partial_factor * stress)
+    return yardstick.may_govern(life) | (criteria.allowed_damage * with_margins < yardstick.required_life)
+
+
+def _regions(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick) -> list[tuple[Gap, Ints]]:
+    """Of these peaks, those that matter; the ones of a common region count as one, with its worst node first."""
+    if not len(nodes):
+        return []
+    stress, lives = _lives(case, nodes)
+    life = lives.life_cycles
+    left = np.flatnonzero(np.isfinite(stress) & yardstick.matters(life, lives.utilisation))
+    left = left[np.argsort(life[left], kind="stable")]
+    mesh = case.survey.model.mesh
+    regions: list[tuple[Gap, Ints]] = []
+    while len(left):
+        worst = left[0]
+        is_last = len(regions) == _MOST_PLACES
+        together = is_last | np.isin(nodes[left], peaks.region_of(nodes[worst]))
+        together[0] = True
+        reason = f"the surface there is no assessed line, and its stress counts on the curve {lives.curves[0].name}"
+        gap = Gap(
+            name="further surface peaks" if is_last else f"node {mesh.node_numbers[nodes[worst]]}",
+            reason=reason,
+            remedy="Keep to the welded parts by --selection." if is_last else _REMEDY,
+            node=int(mesh.node_numbers[nodes[worst]]),
+            xyz_mm=plain(mesh.coordinates[nodes[worst]]),
+            stress_mpa=float(stress[worst]),
+            life_cycles=float(life[worst]),
+            utilisation=float(lives.utilisation[left[together]].max()),
+            may_govern=bool(yardstick.may_govern(life[worst])),
+            can_be_dismissed=not is_last,
+        )
+        regions.append((gap, nodes[left[together]]))
+        left = left[~together]
+    return regions
+
+
+def _lives(case: Case, nodes: Ints) -> tuple[Floats, Lives]:
+    """The largest range in MPa of the principal stress at each node, and the life of the stress in that direction."""
+    model = case.survey.model
+    loading = case.loading
+    numbers = model.mesh.node_numbers[nodes]
+    tensors = case.settings.scale * np.nan_to_num([model.nodal_stress(numbers, number) for number in loading.sets])
+    # Each component's largest cycle is tried.
+    start, end = loading.largest_cycle(tensors)
+    changes = np.einsum("snt,snc->ntc", end - start, tensors)
+    change = changes[np.arange(len(nodes)), largest_principal(changes).argmax(axis=1)]
+    values, vectors = np.linalg.eigh(as_matrices(change))
+    direction = vectors[np.arange(len(nodes)), :, np.abs(values).argmax(axis=1)]
+    signed = np.einsum("snc,nc->sn", tensors, weights_between(direction, direction))
+    low, high = loading.extremes(signed)
+    stress = np.abs(high - low)
+    in_first_mode = np.array([1, 0, 0])
+    law = UniaxialLaw({_curve(case): np.ones(len(nodes), bool)})
+    lives = compute_lives(
+        law, signed[..., None] * in_first_mode, stress[:, None] * in_first_mode, loading, case.criteria
+    )
+    return stress, lives

@@ -1,0 +1,75 @@
+"""The verdict, and what an assessment could not cover. Lengths in mm, stresses as ranges in MPa, lives in cycles."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from weldpeak.table import Triple
+
+
+class Verdict(StrEnum):
+    """On the required life."""
+
+    MET = "met"
+    NOT_MET = "not met"
+    CANNOT_TELL = "cannot tell"
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A place without a result that could pass a check.
+
+    Attributes
+    ----------
+    name
+        By which the settings dismiss it.
+    reason, remedy
+        What is missing, and what to do.
+    line, node, xyz_mm
+        Where it is, if it has a place.
+    stress_mpa, life_cycles, utilisation
+        A cautious estimate, and no result; NaN if there is none.
+    may_govern
+        Whether its life may be shorter than the critical point's.
+    blocks
+        Whether it may fall short of the required life.
+    can_be_dismissed
+        False where no judgement can stand in for a result.
+    """
+
+    name: str
+    reason: str
+    remedy: str
+    line: int | None = None
+    node: int | None = None
+    xyz_mm: Triple | None = None
+    stress_mpa: float = math.nan
+    life_cycles: float = math.nan
+    utilisation: float = math.nan
+    may_govern: bool = True
+    blocks: bool = False
+    can_be_dismissed: bool = True
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Each list has the most severe first.
+
+    Attributes
+    ----------
+    gaps
+        Those that may govern, or keep the verdict from being "met".
+    dismissed
+        Those that would, had the settings not dismissed them.
+    singular
+        Peaks of surface stress that would govern, but are taken for the singular stress at a support or point load.
+    """
+
+    gaps: tuple[Gap, ...] = ()
+    dismissed: tuple[Gap, ...] = ()
+    singular: tuple[Gap, ...] = ()
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the critical point is known to be the critical one."""
+        return not any(gap.may_govern for gap in self.gaps)

@@ -1,0 +1,63 @@
+"""The stress along a weld, with the shear, on the codes' classes for longitudinal welds."""
+
+import dataclasses
+
+import numpy as np
+
+from weldpeak.arrays import Floats, Texts, dot
+from weldpeak.fatigue import codes
+from weldpeak.fatigue.life import Lives
+from weldpeak.methods.case import Case
+from weldpeak.methods.method import Check, Stresses
+from weldpeak.methods.weld_classes.classes import ClassDetails, columns_of, on_classes
+from weldpeak.model.tensors import as_matrices
+from weldpeak.table import StationTable
+from weldpeak.welds.beside import ALONG, SHEAR
+
+
+class AlongTheWeld(Check[ClassDetails]):
+    name = "along-weld"
+    title = quantity = "stress along the weld"
+    columns = columns_of("along_weld")
+
+    def evaluate(self, case: Case, excluded: Texts) -> Stresses[ClassDetails]:
+        beside = case.survey.beside
+        along = np.where(beside.is_read, beside.stress[..., ALONG], _from_the_tip(case))
+        shear = np.where(beside.is_read, beside.stress[..., SHEAR], 0)
+        exponents = [
+            codes.code_for(case.settings.code, metal.name).along_exponent if metal else 0 for metal in case.scope.metals
+        ]
+        return on_classes(
+            case,
+            excluded,
+            ("along_weld", "along the weld"),
+            (along, shear),
+            lambda usual: (case.given_or(usual.along, "longitudinal_class"), usual.plate_shear),
+            codes.thickness_correction(case.thickness, case.survey.per_station(exponents)),
+        )
+
+    def final_details(self, stresses: Stresses[ClassDetails], lives: Lives) -> ClassDetails:
+        return dataclasses.replace(stresses.details, life_cycles=lives.life_cycles)
+
+    def assumptions(self, case: Case, stresses: Stresses[ClassDetails], table: StationTable) -> dict[str, str]:
+        classes = np.unique(stresses.details.detail_class[stresses.details.detail_class > 0])
+        if not len(classes):
+            return {}
+        whose = "as given" if case.settings.gives("longitudinal_class") else "that of a continuous manual weld"
+        listed = " and ".join(f"{one:g}" for one in classes)
+        return {"along_the_weld": f"the plate's stress beside each toe, with its shear, on class {listed} ({whose})"}
+
+
+ALONG_WELD = AlongTheWeld()
+
+
+def _from_the_tip(case: Case) -> Floats:
+    """(sets, stations) in MPa: Young's modulus times the strain along the line, which is not singular.
+
+    It serves at a root, which has no plate surface beside it. The shear there is the method's own mode III.
+    """
+    survey = case.survey
+    tangents = survey.welds.stations.tangents
+    stresses = np.array([survey.tip_stress(number, case.memory) for number in survey.sets])
+    along = dot(np.einsum("snij,nj->sni", as_matrices(stresses), tangents), tangents)
+    return along - case.scope.poisson * (stresses[..., :3].sum(axis=-1) - along)

@@ -1,0 +1,152 @@
+"""The nominal stress on the throat of a fillet weld that is drawn without its root.
+
+With the plate's line force f across the weld, its moment m and its force v along the weld, statics give for two equal
+fillets of throat a on a plate of thickness t
+
+    normal = (f / 2 + m / (t + a / sqrt(2))) / a        shear = v / (2 a)
+
+A single fillet carries all of f and v, and its throat bends: normal = f / a + 6 m / a^2. The force normal to the plate
+is left out, as is the eccentricity of a single fillet; the codes' classes for tubes include the latter.
+"""
+
+import dataclasses
+from functools import partial
+
+import numpy as np
+
+from weldpeak import formats, reasons
+from weldpeak.arrays import Bools, Floats, Texts, dot, rows
+from weldpeak.fatigue.life import Lives
+from weldpeak.methods.case import Case
+from weldpeak.methods.checked_line import CheckedLine, Findings
+from weldpeak.methods.method import Check, Stresses
+from weldpeak.methods.weld_classes.classes import ClassDetails, columns_of, on_classes
+from weldpeak.notices import Code
+from weldpeak.table import StationTable
+from weldpeak.welds.beside import ACROSS, SHEAR, SurfacePoints
+from weldpeak.welds.survey import Survey
+
+_HAS_NO_THROAT = "no load must cross a fillet without a root here"
+_INSIDE = 0.02  # of the thickness: the ray to the far side starts this far below the surface
+_PARALLEL = np.cos(np.radians(15))
+
+
+class ThroatStress(Check[ClassDetails]):
+    name = "throat"
+    title = quantity = "throat stress"
+    columns = columns_of("throat")
+    if_uncertain = (
+        "a fillet weld carries the load, and no root is drawn; without penetration, its throat would govern",
+        "Draw the root, or give --penetration full or none.",
+    )
+
+    def applies(self, case: Case) -> Texts:
+        fillets = case.survey.fillets
+        penetration = _penetrations(case)
+        is_suspect = fillets.stands_on_base & (penetration != "full")
+        is_wanted = (is_suspect | (fillets.lacks_root & (penetration == "none"))) & case.survey.beside.is_read
+        return reasons.with_further(super().applies(case), {_HAS_NO_THROAT: ~is_wanted})
+
+    def is_certain(self, case: Case) -> Bools:
+        return _penetrations(case) == "none"
+
+    def evaluate(self, case: Case, excluded: Texts) -> Stresses[ClassDetails]:
+        survey = case.survey
+        wanted = excluded == ""
+        near = survey.beside.stress
+        far = case.memory.recall("far side", (survey, wanted.tobytes()), partial(_far_side, survey, wanted))
+        thickness = case.thickness
+        throat = survey.fillets.throat
+        force = (near + far) / 2 * thickness[:, None]
+        moment = (near - far)[..., ACROSS] / 2 * thickness**2 / 6
+
+        of_pair = (force[..., ACROSS] / 2 + moment / (thickness + throat / np.sqrt(2))) / throat
+        # Either face of a single throat may be the one on which force and moment add.
+        of_single = _larger_range(case, force[..., ACROSS] / throat, 6 * moment / throat**2)
+        is_single = survey.fillets.is_single
+        normal = np.where(is_single, of_single, of_pair)
+        shear = force[..., SHEAR] / np.where(is_single, throat, 2 * throat)
+        return on_classes(
+            case,
+            excluded,
+            ("throat", "throat without penetration"),
+            (normal, shear),
+            lambda usual: (usual.throat, usual.throat_shear),
+            np.ones(case.count),
+        )
+
+    def final_details(self, stresses: Stresses[ClassDetails], lives: Lives) -> ClassDetails:
+        return dataclasses.replace(stresses.details, life_cycles=lives.life_cycles)
+
+    def warnings(self, line: CheckedLine, table: StationTable) -> Findings:
+        details = self.details_in(table)
+        lives = np.nan_to_num(details.life_cycles[line.selected], nan=np.inf)
+        worst = line.selected[lives.argmin()]
+        if lives.min() < table.shortest_life and _penetration(line.case, line.index) is None:
+            single = (
+                " A single fillet also bends, which the classes cover poorly."
+                if line.case.survey.fillets.is_single[worst]
+                else ""
+            )
+            yield (
+                Code.ROOT_NOT_DRAWN,
+                f"A fillet weld carries the load here, and no root is drawn. Without penetration its throat has "
+                f"{details.stress_mpa[worst]:.4g} MPa, and lasts {formats.cycles(lives.min())} cycles.{single} "
+                f"{self.if_uncertain[1]}",
+            )
+
+    def assumptions(self, case: Case, stresses: Stresses[ClassDetails], table: StationTable) -> dict[str, str]:
+        lacks_root = case.survey.fillets.lacks_root & case.scope.active
+        if not np.any(lacks_root & ~stresses.has_value):
+            return {}
+        if np.all(_penetrations(case)[lacks_root] == "full"):
+            return {"roots": "fillets that are drawn without a root penetrate fully (given)"}
+        return {
+            "roots": "where fillets are drawn without a root, the loaded plate runs through or is fully penetrated; "
+            "if not, draw the root or give --penetration none"
+        }
+
+
+THROAT = ThroatStress()
+
+
+def _penetration(case: Case, line: int) -> str | None:
+    """The option, for the line of this index."""
+    return case.settings.for_line(line + 1).penetration or case.settings.penetration
+
+
+def _penetrations(case: Case) -> Texts:
+    """(stations,)"""
+    welds = case.survey.welds
+    return np.array([_penetration(case, line) for line in range(len(welds))], object)[welds.stations.lines]
+
+
+def _larger_range(case: Case, first: Floats, second: Floats) -> Floats:
+    """(sets, stations): the sum or the difference of two signed stresses, whichever has the larger range."""
+    both = np.stack([first + second, first - second], axis=1)
+    start, end = case.loading.extremes(both)
+    of_sum, of_difference = np.abs(end - start)
+    return np.where(of_sum >= of_difference, both[:, 0], both[:, 1])
+
+
+def _far_side(survey: Survey, wanted: Bools) -> Floats:
+    """(sets, stations, 3): the stress on the plate's other face. Where that is not found, the near one stands in."""
+    beside = survey.beside
+    stress = beside.stress.copy()
+    stations = np.flatnonzero(wanted)
+    if not len(stations):
+        return stress
+    surface = survey.welds.surface
+    near = rows(beside.places, wanted[beside.is_read])
+    inward = -surface.normals[near.faces]
+    starts = near.points + (_INSIDE * survey.sizes.thickness[stations])[:, None] * inward
+    faces, distances = survey.welds.rays.exits(starts, inward)
+    found = (faces >= 0) & (dot(surface.normals[faces], inward) > _PARALLEL)
+    stations = stations[found]
+    if len(stations):
+        far = SurfacePoints(faces[found], (starts + distances[:, None] * inward)[found], near.axes[found])
+        # Beyond a plane of symmetry lies the mirror image of the near face.
+        parities = np.array(survey.parities)[:, far.faces, None]
+        measured = far.stresses(survey.model, survey.welds, survey.sets)
+        stress[:, stations] = np.where(parities == 0, measured, parities * stress[:, stations])
+    return stress

@@ -1,0 +1,118 @@
+"""The plate beside each toe: a point on its surface clear of the notch's peak, and the stress there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints, dot, unit
+from weldpeak.model.model import Model
+from weldpeak.model.tensors import as_matrices
+from weldpeak.welds.lines import Welds
+from weldpeak.welds.sections import Walkers, walk_for
+from weldpeak.welds.sizes import Sizes
+
+ACROSS, ALONG, SHEAR = range(3)  # the components of a plate's stress, relative to the toe
+
+# A plane through nodes cuts the faces ambiguously, and one at an end would graze the end face. In edges of the line.
+_OFF_THE_NODE = 1e-5
+_OFF_THE_END = 0.03
+# The notch's own peak reaches 0.4 thicknesses (IIW), or in a coarse mesh through its first elements.
+_CLEAR_THICKNESSES = 0.4
+_CLEAR_ELEMENTS = 1.5
+_SHORTER_TRIES = np.array([1, 0.5, 0.25, 0.05])  # where the plate ends sooner
+
+
+@dataclass(frozen=True, eq=False)
+class SurfacePoints:
+    """Points on faces of the model's surface.
+
+    Attributes
+    ----------
+    faces : (n,)
+    points : (n, 3)
+        In mm.
+    axes : (n, 2, 3)
+        Unit vectors in the surface: across the toe, and along it.
+    """
+
+    faces: Ints
+    points: Floats
+    axes: Floats
+
+    def stresses(self, model: Model, welds: Welds, sets: tuple[int, ...]) -> Floats:
+        """(sets, n, 3) in MPa: across the toe, along it, and their shear, as the face's own element has them."""
+        surface = welds.surface
+        corners = surface.corners[self.faces]
+        elements = surface.elements[self.faces]
+        nodes = corners % len(model.mesh.coordinates)
+        in_element = np.argmax(model.mesh.corners[elements, None] == nodes[..., None], axis=2)
+        # The plane that best fits the corners' values, read at the point.
+        offsets = np.einsum("nci,nai->nca", surface.points[corners] - self.points[:, None], self.axes)
+        weights = np.linalg.pinv(np.concatenate([np.ones((*corners.shape, 1)), offsets], axis=2))[:, 0]
+        found = np.empty((len(sets), len(self.faces), 3))
+        for of_set, number in zip(found, sets, strict=True):
+            at_corners = model.corner_stress(elements.repeat(4), in_element.ravel(), number).reshape(-1, 4, 6)
+            with np.errstate(invalid="ignore"):  # a damaged file may hold infinities
+                tensors = as_matrices(np.einsum("nc,ncs->ns", weights, at_corners))
+                of_set[:] = np.einsum("nai,nij,nbj->nab", self.axes, tensors, self.axes)[:, [0, 1, 0], [0, 1, 1]]
+        return np.where(np.isfinite(found), found, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Beside:
+    """The plate beside each station.
+
+    Attributes
+    ----------
+    is_read : (stations,)
+        False at a root, and where the flank gives no room.
+    places
+        One for each station that is read.
+    stress : (sets, stations, 3)
+        In MPa, by `ACROSS`, `ALONG` and `SHEAR`; NaN where it is not read.
+    """
+
+    is_read: Bools
+    places: SurfacePoints
+    stress: Floats
+
+
+def read_beside(model: Model, welds: Welds, sizes: Sizes, sets: tuple[int, ...]) -> Beside:
+    """Without extrapolation, at 0.4 to 1 plate thicknesses from each toe."""
+    surface = welds.surface
+    toes = np.flatnonzero(~welds.is_root[welds.stations.lines])
+    flanks = sizes.flanks[toes, 0]
+    clear_of_elements = _CLEAR_ELEMENTS * surface.depths(flanks)
+    thickness = np.where(np.isnan(sizes.thickness[toes]), clear_of_elements, sizes.thickness[toes])
+    distances = np.clip(clear_of_elements, _CLEAR_THICKNESSES * thickness, thickness)
+    walkers = walkers_at(welds, toes, flanks)
+    stops = walk_for(surface, walkers, distances[:, None] * _SHORTER_TRIES, welds.is_sharp)
+    reached = np.flatnonzero(np.any(stops.faces >= 0, axis=1))
+    furthest = np.argmax(stops.faces[reached] >= 0, axis=1)
+    faces = stops.faces[reached, furthest]
+    normals = surface.normals[faces]
+    across = unit(np.cross(normals, walkers.plane_normals[reached]))
+    places = SurfacePoints(
+        faces, stops.points[reached, furthest], np.stack([across, np.cross(across, normals)], axis=1)
+    )
+
+    is_read = np.zeros(len(welds.stations.nodes), bool)
+    is_read[toes[reached]] = True
+    stress = np.full((len(sets), len(is_read), 3), np.nan)
+    if is_read.any():
+        stress[:, is_read] = places.stresses(model, welds, sets)
+    return Beside(is_read, places, stress)
+
+
+def walkers_at(welds: Welds, stations: Ints, flanks: Ints) -> Walkers:
+    """Walkers that leave these `stations` (n,) squarely, over the `flanks` (n,) that are half-edges at them."""
+    surface = welds.surface
+    chords = surface.chords(flanks)
+    tangents = welds.stations.tangents[stations]
+    if surface.is_plane:
+        along = np.full(len(chords), 0.5)
+    else:
+        along = np.where(welds.stations.is_end[stations], _OFF_THE_END, _OFF_THE_NODE)
+    along = np.where(surface.origins[flanks] == welds.stations.nodes[stations], along, 1 - along)
+    starts = surface.points[surface.origins[flanks]] + along[:, None] * chords
+    return Walkers(flanks, starts, tangents * np.sign(dot(tangents, chords))[:, None])

@@ -1,0 +1,145 @@
+"""The peaks of stress on the surface away from the lines: rounded notches, holes, point loads and supports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints, components, distinct, dot, flags
+from weldpeak.model.model import Model
+from weldpeak.model.tensors import principal_extremes
+from weldpeak.welds.survey import Survey
+
+_RINGS = 2  # of faces round a node, within which a singularity there disturbs the stress
+_FACES_AT_ONCE = 50_000
+_CONCAVE = np.sin(np.radians(1))
+_SAME_REGION = 0.7  # of a peak
+_SPIKE = 0.7  # of a peak: two rings of faces away from a point load the stress has fallen below this
+
+
+@dataclass(frozen=True, eq=False)
+class SurfacePeaks:
+    """Nodes whose stress exceeds that of their neighbours, highest first.
+
+    Attributes
+    ----------
+    nodes : (n,)
+    bound : (n,)
+        In MPa: no range of the principal stress there is larger.
+    is_supported : (n,)
+        Whether a support or contact acts next to it.
+    lacks_stress
+        The surface's corner nodes that have no stress in some set.
+    """
+
+    nodes: Ints
+    bound: Floats
+    is_supported: Bools
+    lacks_stress: Ints
+    _field: Floats
+    _faces: Ints
+
+    def region_of(self, node: int) -> Ints:
+        """The nodes that are joined to a peak over stresses nearly as high, as along a rounded notch."""
+        is_high = self._field >= _SAME_REGION * self._field[node]
+        faces = self._faces[is_high[self._faces].any(axis=1)]
+        first = faces.ravel()
+        second = np.roll(faces, 1, axis=1).ravel()
+        joined = is_high[first] & is_high[second]
+        labels = components(first[joined], second[joined], len(self._field))
+        return np.flatnonzero(labels == labels[node])
+
+    def is_point_load(self, survey: Survey, node: int) -> bool:
+        """Whether the stress is a spike on a surface that is nowhere concave, which no notch can cause."""
+        surface = survey.welds.surface
+        count = len(self._field) - 1
+        near = _grown(flags(np.array([node]), count), self._faces)
+        halves = np.flatnonzero(near[surface.origins % count] & (surface.twins >= 0))
+        beyond = surface.twins[halves] // 4
+        is_real = ~survey.on_plane[halves // 4] & ~survey.on_plane[beyond]
+        if np.any(is_real & (dot(surface.normals[halves // 4], surface.across(surface.twins[halves])) > _CONCAVE)):
+            return False
+        within = _grown(near, self._faces)
+        around = _grown(within, self._faces) & ~within
+        return bool(np.fmax.reduce(self._field[around], initial=0) < _SPIKE * self._field[node])
+
+
+def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
+    """Those of each result set, and of their sum.
+
+    Parameters
+    ----------
+    survey
+        Peaks next to its lines are those lines' own, and are left out.
+    spans : (sets,)
+        The largest range of the weight on each of its sets.
+    """
+    model = survey.model
+    surface = survey.welds.surface
+    count = len(model.mesh.coordinates)
+    free = np.flatnonzero(~survey.on_plane & ~model.mesh.is_layered(surface.elements))
+    faces = surface.corners[free] % count
+    bound = np.zeros(count + 1)
+    is_peak = np.zeros(count + 1, bool)
+    for number, span in zip(survey.sets, spans, strict=True):
+        stress = _largest_principal(model, surface.elements[free], faces, number)
+        bound += span * stress
+        is_peak |= _exceeds_neighbours(stress, faces)
+    if len(spans) > 1:
+        is_peak |= _exceeds_neighbours(bound, faces)
+
+    stations = survey.welds.stations
+    at_lines = flags(np.append(stations.nodes, stations.far_nodes) % count, count)
+    supported = flags(_held_nodes(survey, faces), count)
+    for _ in range(_RINGS):
+        at_lines = _grown(at_lines, faces)
+        supported = _grown(supported, faces)
+    nodes = np.flatnonzero(is_peak & ~at_lines & (bound > 0))
+    nodes = nodes[np.argsort(-bound[nodes], kind="stable")]
+    lacking = np.flatnonzero(np.isnan(bound) & flags(faces.ravel(), count))
+    return SurfacePeaks(nodes, bound[nodes], supported[nodes], lacking, bound, faces)
+
+
+def _largest_principal(model: Model, elements: Ints, faces: Ints, result_set: int) -> Floats:
+    """(nodes + 1,) in MPa and in size, of the stress averaged over the faces at each node; NaN off the surface."""
+    count = len(model.mesh.coordinates)
+    nodes = distinct(faces)
+    place = np.zeros(count, np.int32)
+    place[nodes] = np.arange(len(nodes))
+    totals = np.zeros((6, len(nodes)))
+    for first in range(0, len(faces), _FACES_AT_ONCE):
+        own = slice(first, first + _FACES_AT_ONCE)
+        in_element = np.argmax(model.mesh.corners[elements[own], None] == faces[own, :, None], axis=2)
+        read, position = np.unique(elements[own], return_inverse=True)
+        stress = model.results.corner_stresses(read, result_set)[position[:, None], in_element].reshape(-1, 6)
+        for total, component in zip(totals, stress.T, strict=True):
+            total += np.bincount(place[faces[own]].ravel(), component, len(nodes))
+    means = totals.T * model.known_units().stress_mpa / np.bincount(place[faces].ravel())[:, None]
+    largest = np.full(count + 1, np.nan)
+    with np.errstate(invalid="ignore", over="ignore"):  # a damaged file may hold anything
+        largest[nodes] = np.abs(principal_extremes(means)).max(axis=0)
+    return np.where(np.isfinite(largest), largest, np.nan)
+
+
+def _exceeds_neighbours(field: Floats, faces: Ints) -> Bools:
+    """(nodes + 1,): whether no face at the node has a higher corner."""
+    at_corners = field[faces]
+    is_lower = at_corners < np.fmax.reduce(at_corners, axis=1, keepdims=True)
+    return (field >= 0) & ~flags(faces[is_lower], len(field) - 1)
+
+
+def _grown(chosen: Bools, faces: Ints) -> Bools:
+    """The chosen nodes (a mask with a spare entry), and those that share a face with one."""
+    return chosen | flags(faces[chosen[faces].any(axis=1)].ravel(), len(chosen) - 1)
+
+
+def _held_nodes(survey: Survey, faces: Ints) -> Ints:
+    """A file that does not record its supports shows them by nodes that do not move along some axis."""
+    model = survey.model
+    if model.results.constraints(survey.sets[0]) is not None:
+        return survey.supported_nodes
+    nodes = np.setdiff1d(faces, survey.welds.surface.corners[survey.on_plane])
+    moved = np.array([model.results.displacements(number)[nodes] for number in survey.sets])
+    is_still = np.all(moved[..., : 2 if model.mesh.is_plane else 3] == 0, axis=0)
+    # An axis along which nothing moves, as in a file without displacements, shows no support.
+    is_still &= ~is_still.all(axis=0)
+    return np.append(survey.supported_nodes, nodes[is_still.any(axis=1)])
