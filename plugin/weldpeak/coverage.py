@@ -32,7 +32,7 @@ class Gap:
     may_govern
         Whether its life may be shorter than the critical point's.
     blocks
-        Whether it may fall short of the required life.
+        Whether it keeps the verdict from being "met".
     can_be_dismissed
         False where no judgement can stand in for a result.
     """

@@ -157,7 +157,7 @@ def test_another_numbering_than_the_files_is_refused(mechanical, until):
 
 def test_in_the_scripting_pane_the_analysis_comes_from_the_tree(mechanical, assess):
     assess(act=False)
-    assert "Critical point" in mechanical.log()
+    assert "toe, line 1, node" in mechanical.log()
 
 
 def test_preparing_the_mesh_takes_the_size_from_the_joint_and_can_be_repeated(mechanical, assess):

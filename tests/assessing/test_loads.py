@@ -72,7 +72,9 @@ def test_a_constant_amplitude_history_gives_the_constant_amplitude_life(samples,
         weldpeak.assess(samples / "cruciform.rst", **options, **load)
         for load in ({}, {"history": table("load", [0, 1] * 10 + [0])})
     )
-    assert varying.table.life_cycles == pytest.approx(constant.table.life_cycles, nan_ok=True)
+    # Beyond their knee, the notch stress's and the codes' curves are flatter at constant amplitude.
+    compared = ~(constant.table.life_cycles > 1e7) | (options.get("method") != "notch-stress")
+    assert varying.table.life_cycles[compared] == pytest.approx(constant.table.life_cycles[compared], nan_ok=True)
     assert varying.critical.damage == pytest.approx(10 / constant.critical.life_cycles)
     assert ("constant-amplitude-curve" in codes(varying)) == bool({"hfmi", "curve"} & set(options))
 
@@ -89,7 +91,7 @@ def test_a_load_that_never_changes_does_no_damage(run, samples, table, tmp_path)
     found = run("assess", samples / "cruciform.rst", "--history", table("load", [5, 5, 5]), *outputs)
     document = json.loads(found.out)
     assert (found.status, document["critical"]["damage"], document["critical"]["life_cycles"]) == (1, 0, None)
-    assert "NOT confirmed, as the welds carry no load" in (tmp_path / "r.html").read_text("utf-8")
+    assert "The welds carry no load" in (tmp_path / "r.html").read_text("utf-8")
     assert "unloaded" in {warning["code"] for warning in document["warnings"]}
 
 
@@ -166,16 +168,19 @@ def test_the_variable_amplitude_psm_by_hand(toe, table):
     opening, tearing = toe().eq_peak_mpa, toe(TEARING).eq_peak_mpa
     published, plain = (math.hypot(opening * 4 ** (1 / slope), tearing) for slope in (3, 5))
     assert (point.spectrum.mode_cycles[::2], point.spectrum.n0) == ((4, 1), 1)
-    assert point.spectrum.psm_damage == pytest.approx((published / 257) ** 5 / 2e6)
-    assert point.spectrum.miner_damage == pytest.approx((plain / 257) ** 5 / 2e6)
+    on_mode_one = 4 * (opening / 156) ** 3 / 2e6
+    assert point.published_rule_life_cycles == pytest.approx(4 * 2e6 * (257 / published) ** 5)
+    assert point.spectrum.psm_damage == pytest.approx(max((published / 257) ** 5 / 2e6, on_mode_one))
+    assert point.spectrum.miner_damage == pytest.approx(max((plain / 257) ** 5 / 2e6, on_mode_one))
     assert point.damage == pytest.approx(point.spectrum.psm_damage)
 
 
 def test_noise_cannot_take_the_damage_away(toe, table):
     mixed = (100.0, 0, 0, 0, 0, 25.0)
     point = toe(mixed, spectrum=table("range,count", [1, 1e-4], [1, 1e6]))
-    assert point.spectrum.psm_damage < point.damage / 10
-    assert point.damage == pytest.approx(1 / toe(mixed).life_cycles, rel=1e-5)
+    assert point.published_rule_life_cycles > 10 * point.life_cycles
+    assert point.spectrum.miner_damage == pytest.approx(1 / toe(mixed).life_cycles, rel=1e-5)
+    assert 1 <= point.damage / point.spectrum.miner_damage < 1.5**1.5  # shear counts up to a biaxiality of 0.5
 
 
 def test_a_random_load(toe, table):

@@ -55,17 +55,14 @@ def test_a_range_subtracts_stresses_and_not_their_magnitudes(assessed):
     )
 
 
-@pytest.mark.parametrize(
-    ("biaxiality", "limit", "slope", "near"),
-    [(0.45, 0.5, 3, False), (0.55, 0.5, 3, True), (0.58, 0.5, 5, False), (0.58, 1, 3, False)],
-)
-def test_the_shorter_life_governs_while_the_error_band_reaches_the_limit(assessed, biaxiality, limit, slope, near):
-    found = assessed(models.cruciform(sheared(biaxiality)), selection="toe", biaxiality_limit=limit)
-    stress = EQ_PEAK * (1 + biaxiality) ** 0.5
-    assert found.critical.biaxiality == close(biaxiality)
-    assert found.critical.life_cycles == pytest.approx(2e6 * ({3: 156, 5: 257}[slope] / stress) ** slope, rel=1e-3)
-    assert len(found.critical.curve_lives) == (2 if slope == 3 else 1)
-    assert ("biaxiality-near-limit" in models.codes(found)) == near
+@pytest.mark.parametrize(("biaxiality", "limit"), [(0.45, 0.5), (0.55, 0.5), (0.58, 0.5), (0.58, 1), (3, 0.5)])
+def test_shear_counts_on_the_mode_one_curve_up_to_the_limit(assessed, biaxiality, limit):
+    point = assessed(models.cruciform(sheared(biaxiality)), selection="toe", biaxiality_limit=limit).critical
+    assert point.biaxiality == close(biaxiality)
+    on_mode_one = 2e6 * (156 / (EQ_PEAK * (1 + min(biaxiality, limit)) ** 0.5)) ** 3
+    on_mixed = 2e6 * (257 / (EQ_PEAK * (1 + biaxiality) ** 0.5)) ** 5
+    assert point.life_cycles == pytest.approx(min(on_mode_one, on_mixed), rel=1e-3)
+    assert point.published_rule_life_cycles == pytest.approx(on_mixed, rel=1e-3)
 
 
 def test_the_critical_point_has_the_shortest_life_not_the_highest_stress(assessed):

@@ -31,11 +31,6 @@ BY_CALCULIX = {
     "load-carrying root, energy": 353.88,
     "lap root, keyhole": 343.94,
 }
-TOO_STIFF = pytest.mark.xfail(
-    reason="0.55 % low: the mesh away from the assessed tip is too coarse. Elements a quarter as large give 0.05 %.",
-    raises=AssertionError,
-    strict=True,
-)
 
 
 def stresses(line):
@@ -96,17 +91,17 @@ def test_the_notch_stress_has_its_own_classes():
     assert found.notch_stress_mpa == pytest.approx(430, rel=0.05)
     assert found.life_cycles == pytest.approx(2e6 * (225 / found.notch_stress_mpa) ** 3)
     treated = weldpeak.assess(solved(LOAD_CARRYING), method="notch-stress", **TREATED)
-    curves = {line.kind: line.critical.curve for line in treated.lines}
+    curves = {line.kind: line.critical.curve for line in reversed(treated.lines_by_life())}
     assert curves == {"toe": "HFMI, notch stress, FAT 360", "root": "steel, notch stress"}
 
 
 @pytest.mark.parametrize(
     ("case", "joint", "notch", "rounding"),
     [
-        pytest.param("thin lap, energy", THIN_LAP, "root", None, marks=TOO_STIFF),
+        ("thin lap, energy", THIN_LAP, "root", None),
         ("edge crack, energy", EDGE_CRACK, "crack", None),
         ("edge crack, keyhole", EDGE_CRACK, "crack", KEYHOLE),
-        pytest.param("load-carrying root, energy", Joint("load-carrying", 12, 12, 8), "root", None, marks=TOO_STIFF),
+        ("load-carrying root, energy", Joint("load-carrying", 12, 12, 8), "root", None),
         ("lap root, keyhole", LAP, "root", KEYHOLE),
     ],
     ids=list(BY_CALCULIX),

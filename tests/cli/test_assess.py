@@ -21,21 +21,29 @@ def result(tmp_path):
     return models.stored(tmp_path, models.cruciform())
 
 
-def test_the_summary_starts_with_the_critical_point(run, result):
-    outcome = run("assess", result)
-    places = [
-        outcome.words.index(text) for text in ("Critical point: toe, line 1", "Lines,", "Assumptions", "Warnings")
-    ]
+def test_the_summary_starts_with_the_verdict_and_the_critical_point(run, samples):
+    outcome = run("assess", samples / "cruciform.rst", "--require-life", 1e5)
+    parts = "Verdict: met", "Critical point: toe, line 1", "Lines,", "Assumptions", "Warnings"
+    places = [outcome.words.index(text) for text in parts]
     assert (outcome.status, outcome.err, places) == (0, "", sorted(places))
+
+
+def test_a_number_from_outside_its_rules_is_shown_but_is_not_the_headline(run, result):
+    outcome = run("assess", result)
+    assert (outcome.status, "Critical point" in outcome.words) == (0, False)
+    assert outcome.words.index("The shortest life is not known") < outcome.words.index("Worst of the assessed points")
     assert "113.6 MPa" in outcome.words
     assert "97.7 % survival 5,180,000 cycles" in outcome.words
     assert "from zero to set 1" in outcome.words
 
 
-@pytest.mark.parametrize(("life", "status", "words"), [("5e6", 0, "is met"), ("5.2e6", 1, "is NOT met")])
-def test_a_required_life_sets_the_exit_status(run, result, life, status, words):
-    outcome = run("assess", result, "--require-life", life)
-    assert (outcome.status, words in outcome.words) == (status, True)
+@pytest.mark.parametrize(
+    ("method", "life", "status", "verdict"),
+    [("auto", "8e5", 0, "met"), ("auto", "9e5", 1, "not met"), ("psm", "1e4", 1, "cannot tell")],
+)
+def test_a_required_life_sets_the_exit_status(run, samples, method, life, status, verdict):
+    outcome = run("assess", samples / "cruciform.rst", "--method", method, "--require-life", life)
+    assert (outcome.status, f"Verdict: {verdict}." in outcome.words) == (status, True)
 
 
 def test_welds_without_a_result_do_not_meet_a_required_life(run, tmp_path):
@@ -170,7 +178,11 @@ def test_a_model_without_a_weld_confirms_no_life(run, tmp_path):
     points, cells = meshes.voxels(np.ones((2, 2, 2)))
     block = models.stored(tmp_path, models.solved(points, models.block(185, cells, points)))
     outcome = run("assess", block, "--require-life", 1, "--vtk", tmp_path / "empty.vtu")
-    assert (outcome.status, "NOT confirmed, as no weld was found" in outcome.words) == (1, True)
+    assert (outcome.status, "Verdict: cannot tell" in outcome.words, "No weld was found" in outcome.words) == (
+        1,
+        True,
+        True,
+    )
     assert "</VTKFile>" in (tmp_path / "empty.vtu").read_text("utf-8")
 
 

@@ -41,12 +41,13 @@ def test_results_are_ranked_with_the_lives_they_have_alone(run, points, project)
     assert [key for key in rows[0] if f"`{key}`" not in page] == []
 
 
-def test_each_set_and_a_required_life(run, points):
-    between = 2 * weldpeak.assess("dp0/model.rst", set=1).critical.life_cycles
-    done = run("batch", "dp[02]/*.rst", "--each-set", "--require-life", between, "--csv", "table.csv")
-    found = [(row["file"][:3], row["set"], row["meets_required_life"]) for row in table()]
-    assert found == [("dp0", "2", "False"), ("dp2", "2", "False"), ("dp0", "1", "False"), ("dp2", "1", "True")]
-    assert (done.status, done.words.count("NOT met")) == (1, 3)
+def test_each_set_and_a_required_life(run, samples, tmp_path):
+    """The tube lasts 1.2 million cycles in torsion and 0.7 million in bending."""
+    result = samples / "tube_flange.rst"
+    done = run("batch", result, "--each-set", "--require-life", 9e5, "--csv", tmp_path / "table.csv")
+    found = [(row["set"], row["verdict"], row["meets_required_life"]) for row in table(tmp_path / "table.csv")]
+    assert found == [("2", "not met", "False"), ("1", "met", "True")]
+    assert (done.status, done.words.count("not met")) == (1, 1)
 
 
 def test_a_bad_file_costs_only_its_row(run, points):
@@ -98,7 +99,7 @@ def test_no_design_point_is_lost_quietly(run, points):
 def test_with_every_line_skipped_no_life_is_confirmed(run, points):
     Path("run.toml").write_text("compare = true\n[lines.1]\nskip = true\n[lines.2]\nskip = true")
     done = run("batch", "dp0", "--settings", "run.toml", "--require-life", 1000)
-    assert (done.status, "NOT confirmed" in done.out) == (1, True)
+    assert (done.status, "cannot tell" in done.out) == (1, True)
     assert "Add near" in run("batch", ".", "--settings", "run.toml").refusal
 
 

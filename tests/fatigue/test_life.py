@@ -11,7 +11,7 @@ FROM_ZERO = Loading((1,), ((Envelope(np.array([[0.0], [1.0]])), 1.0),))
 
 
 def governing(metal, stress, thickness, is_opening):
-    law = ModalLaw(bands_of(metal, np.array([True]), np.array([thickness])), [metal], 0.5, np.zeros((1, 3)))
+    law = ModalLaw(bands_of(metal, np.array([True]), np.array([thickness])), [metal], 0.5)
     modes = stress * np.array([[1.0, 0, 0] if is_opening else [0, 0, 1.0]])
     lives = compute_lives(law, modes[None], modes, FROM_ZERO, Criteria())
     return lives.life_cycles[0], lives.median_life_cycles[0], lives.governing_curve(0).slope

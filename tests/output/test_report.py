@@ -63,10 +63,10 @@ def test_a_report_is_made_without_display_or_qt_and_holds_the_whole_record(load,
     assert (done.returncode, "PySide6" in done.stderr, "OpenGL" in done.stderr) == (1, False, False)
     text = words(load(tmp_path / "report.html"))
     expected = [
-        "Critical point: toe, line 1",
+        "Worst of the assessed points: toe, line 1",
         "227.2 MPa",
         "648,000 cycles",  # 2e6 (156 / 227.2)^3
-        "NOT met",
+        "Verdict: not met",
         "other-solver",
         "Stress along line 1",
         "from zero to set 1 (time 1), times 2",
@@ -74,8 +74,8 @@ def test_a_report_is_made_without_display_or_qt_and_holds_the_whole_record(load,
         hashlib.sha256(result.read_bytes()).hexdigest(),
         "scale = 2.0",
     ]
-    assert all(part in text for part in expected)
-    assert text.index("Critical point") < text.index("Model") < text.index("Assumptions")
+    assert [part for part in expected if part not in text] == []
+    assert text.index("Verdict") < text.index("Worst of") < text.index("Model") < text.index("Assumptions")
     assert f"weldpeak {weldpeak.__version__}" in text
 
 
@@ -117,13 +117,16 @@ def test_names_stay_text(reported, tmp_path):
     [
         (lambda: models.cruciform(routine=187, layers=2), "No point could be assessed"),
         (lambda: models.cruciform((0.0,) * 6), "unlimited"),
-        (lambda: solved(182, [[1, 1, 1], [1, 1, 1], [1, 0, 0]]), "Critical point"),
+        (lambda: solved(182, [[1, 1, 1], [1, 1, 1], [1, 0, 0]]), "node"),
         (lambda: solved(185, np.ones((2, 2, 2))), "No weld found"),
     ],
 )
 def test_unusual_results(reported, assessed, model, verdict):
     page = reported(assessed(model()))
-    assert (verdict in page.inner_text(".verdict"), page.evaluate(PAINTED_SHARE) > 0.05) == (True, True)
+    assert (verdict in " ".join(page.locator(".verdict").all_inner_texts()), page.evaluate(PAINTED_SHARE) > 0.05) == (
+        True,
+        True,
+    )
 
 
 def solved(routine, filled):

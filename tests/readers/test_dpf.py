@@ -82,12 +82,12 @@ def test_the_operator_names_are_the_clients(real):
 
 
 @pytest.mark.parametrize("with_midside_rows", [False, True])
-def test_a_sample_is_assessed_alike_from_the_notch_elements_alone(serve, samples, with_midside_rows):
+def test_a_sample_is_assessed_alike_from_the_elements_at_the_surface(serve, samples, with_midside_rows):
     fake, path = serve(with_midside_rows=with_midside_rows), samples / "tube_flange.rst"
     assert_same(outcome(path, "dpf", range=(1, 2)), outcome(path, "builtin", range=(1, 2)))
     fake.asked.clear()
     weldpeak.assess(path, reader="dpf", method="psm")
-    assert (len(fake.asked) < len(fake.model.mesh.shapes) / 3, fake.open_streams) == (True, 0)
+    assert (len(fake.asked) < 0.7 * len(fake.model.mesh.shapes), fake.open_streams) == (True, 0)
 
 
 def test_every_file_by_ansys_is_read_and_assessed_alike(serve, ansys_files):

@@ -233,7 +233,7 @@ def test_a_history_shows_the_damage_and_the_cycles(opened, tmp_path, monkeypatch
     filled = [(bar.get_center()[0], bar.get_height()) for bar in plots.cycles.containers[0] if bar.get_height()]
     assert np.array(filled) == pytest.approx(np.array([(142, 1), (284, 1)]), rel=0.05)
     opened.type("require_life", "1 week")
-    assert "The required life of 1 week is met" in opened.reads("verdict")
+    assert "The required life is 1 week" in opened.reads("verdict")
     opened.type("require_life", "1e5")
     opened.choose("kind", "constant")
     assert not plots.cycles.get_visible()

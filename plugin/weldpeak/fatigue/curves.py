@@ -58,14 +58,14 @@ class Curve:
         return self._life(self.median_strength or np.nan, stress_range)
 
     def design_range(self, cycles: ArrayLike) -> Floats:
+        """The stress range in MPa that gives these lives."""
         cycles = np.asarray(cycles, float)
-        knee = self.knee or Knee(math.inf, self.slope)
-        beyond = np.clip(cycles / knee.cycles, 1, knee.cut_off_cycles / knee.cycles if self.knee else 1)
-        return (
-            self.design_strength
-            * (self.reference_cycles / np.minimum(cycles, knee.cycles)) ** (1 / self.slope)
-            / beyond ** (1 / knee.slope)
-        )
+        knee = self.knee
+        if knee is None:
+            return self.design_strength * (self.reference_cycles / cycles) ** (1 / self.slope)
+        up_to_knee = self.straight.design_range(np.minimum(cycles, knee.cycles))
+        beyond = np.clip(cycles, knee.cycles, knee.cut_off_cycles) / knee.cycles
+        return up_to_knee / beyond ** (1 / knee.slope)
 
     def slope_before(self, cycles: Floats) -> Floats:
         """The slope just short of these lives."""

@@ -302,7 +302,7 @@ def _past_a_knee(damage_at: Any, points: int, loading: Loading, criteria: Criter
     life = cycles_per_damage / factored_damage(np.ones((1, points)))[0]
     if math.isnan(criteria.required_cycles):
         return life, np.full(points, np.nan)
-    return life, 1 / allowed_factor(factored_damage, points, cycles_per_damage / criteria.required_cycles)
+    return life, 1 / allowed_factor(factored_damage, points, np.divide(cycles_per_damage, criteria.required_cycles))
 
 
 def _as_columns(columns: Sequence[Floats], points: int) -> Floats:

@@ -183,7 +183,7 @@ def _by_either_rule(metal: Metal, curve: Curve, fullness: _Fullness, typical: Fl
     for mode in range(3):
         at_n0 = _at_n0(metal, curve, fullness, fullness.cycles[:, mode] / (loading.cycles or 1))
         reach = typical[:, [mode]] ** 2 * (1 / _LEAST_ENERGY_SHARE - 1)
-        weight = np.minimum(reach / np.maximum(typical**2, 1e-300), 1)
+        weight = np.minimum(reach, typical**2) / np.maximum(typical**2, 1e-300)
         factors.append(np.sqrt(plain**2 + weight * np.maximum(at_n0**2 - plain**2, 0)))
     return np.array(factors)
 

@@ -40,18 +40,18 @@ class SurfacePoints:
     axes: Floats
 
     def stresses(self, model: Model, welds: Welds, sets: tuple[int, ...]) -> Floats:
-        """(sets, n, 3) in MPa: across the toe, along it, and their shear, as the face's own element has them."""
+        """(sets, n, 3) in MPa: across the toe, along it, and their shear, from the averages at the face's corners."""
         surface = welds.surface
         corners = surface.corners[self.faces]
-        elements = surface.elements[self.faces]
-        nodes = corners % len(model.mesh.coordinates)
-        in_element = np.argmax(model.mesh.corners[elements, None] == nodes[..., None], axis=2)
+        numbers, position = np.unique(
+            model.mesh.node_numbers[corners % len(model.mesh.coordinates)], return_inverse=True
+        )
         # The plane that best fits the corners' values, read at the point.
         offsets = np.einsum("nci,nai->nca", surface.points[corners] - self.points[:, None], self.axes)
         weights = np.linalg.pinv(np.concatenate([np.ones((*corners.shape, 1)), offsets], axis=2))[:, 0]
         found = np.empty((len(sets), len(self.faces), 3))
         for of_set, number in zip(found, sets, strict=True):
-            at_corners = model.corner_stress(elements.repeat(4), in_element.ravel(), number).reshape(-1, 4, 6)
+            at_corners = model.nodal_stress(numbers, number)[position.reshape(-1, 4)]
             with np.errstate(invalid="ignore"):  # a damaged file may hold infinities
                 tensors = as_matrices(np.einsum("nc,ncs->ns", weights, at_corners))
                 of_set[:] = np.einsum("nai,nij,nbj->nab", self.axes, tensors, self.axes)[:, [0, 1, 0], [0, 1, 1]]
@@ -91,10 +91,12 @@ def read_beside(model: Model, welds: Welds, sizes: Sizes, sets: tuple[int, ...])
     furthest = np.argmax(stops.faces[reached] >= 0, axis=1)
     faces = stops.faces[reached, furthest]
     normals = surface.normals[faces]
-    across = unit(np.cross(normals, walkers.plane_normals[reached]))
-    places = SurfacePoints(
-        faces, stops.points[reached, furthest], np.stack([across, np.cross(across, normals)], axis=1)
-    )
+    # The line's own tangent, since on a faceted tube the faces on either side of a node lean opposite ways.
+    along = walkers.plane_normals[reached]
+    across = unit(np.cross(normals, along))
+    points = stops.points[reached, furthest]
+    points -= dot(points - welds.stations.points[toes[reached]], along)[:, None] * along  # the walk started to one side
+    places = SurfacePoints(faces, points, np.stack([across, along], axis=1))
 
     is_read = np.zeros(len(welds.stations.nodes), bool)
     is_read[toes[reached]] = True

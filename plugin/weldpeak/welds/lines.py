@@ -9,7 +9,7 @@ from weldpeak.arrays import Bools, Floats, Ints, flags, group_mean, group_min, p
 from weldpeak.model.boxes import RayCaster
 from weldpeak.welds.chains import Chains, chain
 from weldpeak.welds.edges import Edges, element_sizes, halved_roots, pinched, surface_edges
-from weldpeak.welds.facets import find_facets
+from weldpeak.welds.facets import find_facets, find_false_flat_toes
 from weldpeak.welds.gaps import far_nodes, find_gaps
 from weldpeak.welds.surface import Surface, count_bodies
 
@@ -184,9 +184,7 @@ def find_sharp_notches(
     gap_roots, is_in_gap = find_gaps(surface, rows(all_edges, candidates))
     in_gaps = candidates[is_in_gap]
     candidates = candidates[~is_in_gap]
-    is_facet = np.zeros(len(candidates), bool) if keep_facets else find_facets(surface, all_edges, candidates)
-    facets = candidates[is_facet]
-    sharp = candidates[~is_facet]
+    sharp, facets = (candidates, candidates[:0]) if keep_facets else _without_facets(surface, all_edges, candidates)
 
     halved = halved_roots(surface, all_edges, on_plane, ROOT_BELOW_DEG)
     edges = _joined(rows(all_edges, sharp), gap_roots, halved)
@@ -231,6 +229,18 @@ def _reentrant(edges: Edges, limit_deg: float) -> Ints:
     sharp_at_both_ends = edges.openings[sharp_on_average].max(axis=1) < limit_deg
     touches_sharp_edge = np.isin(nodes, nodes[sharp_at_both_ends]).any(axis=1)
     return sharp_on_average[touches_sharp_edge]
+
+
+def _without_facets(surface: Surface, edges: Edges, candidates: Ints) -> tuple[Ints, Ints]:
+    """The notches among the `candidates`, and the facets that are sharp enough to be mistaken for one."""
+    is_flat = ~np.isin(candidates, _reentrant(edges, _FLAT_FROM_DEG - ANGLE_SLACK_DEG))
+    flat = candidates[is_flat]
+    others = candidates[~is_flat]
+    is_facet = find_facets(surface, edges, others)
+    sharp = others[~is_facet]
+    if len(flat):
+        sharp = np.union1d(sharp, flat[~find_false_flat_toes(surface, edges, flat, sharp)])
+    return sharp, others[is_facet]
 
 
 def _joined(*parts: Edges) -> Edges:

@@ -70,4 +70,4 @@ def flank_width(welds: Welds, flanks: Ints, on_plane: Bools) -> Floats:
         faces, distances = welds.rays.exits(starts, direction)
         width += np.where(dot(surface.normals[faces], direction) > _PARALLEL, distances, np.inf)
         mirrors += on_plane[faces]
-    return np.nan_to_num(width, nan=np.inf) * np.array([1, 2, np.inf])[mirrors]
+    return np.where(np.isnan(width), np.inf, width) * np.array([1, 2, np.inf])[mirrors]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Ints, dot, matches
+from weldpeak.arrays import Bools, Ints, dot, flags, matches
 from weldpeak.errors import SettingsError
-from weldpeak.model.model import Model
+from weldpeak.model.model import Constraints, Model
 from weldpeak.welds import symmetry
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.surface import Surface
@@ -64,3 +64,32 @@ def held_off_planes(model: Model, surface: Surface, on_plane: Bools, sets: tuple
     on_surface = np.intersect1d(nodes, surface.corners)
     supported = np.setdiff1d(on_surface, surface.corners[on_plane])
     return np.append(supported, model.contact.nodes) if model.contact else supported
+
+
+def held_directions(model: Model, result_set: int) -> Constraints:
+    """As the file records them. A file that does not shows them by nodes that do not move along some axis."""
+    if (recorded := model.results.constraints(result_set)) is not None:
+        return recorded
+    is_still = model.results.displacements(result_set) == 0
+    # An axis along which nothing moves, as in a plane model or a file without displacements, shows no support.
+    nodes, axes = np.nonzero(is_still & ~is_still.all(axis=0))
+    return Constraints(nodes, np.eye(3)[axes])
+
+
+def all_supported_nodes(model: Model, surface: Surface, parities: list[Ints], sets: tuple[int, ...]) -> Ints:
+    """Nodes at which contact acts, or that are held in a direction that no plane of symmetry accounts for.
+
+    `parities` has the `Parity` (faces,) of the surface for each of the `sets`. Only corner nodes are listed.
+    """
+    found = [model.contact.nodes if model.contact else np.zeros(0, int)]
+    on_surface = flags(surface.corners.ravel(), len(surface.points))
+    for of_set, number in zip(parities, sets, strict=True):
+        held = held_directions(model, number)
+        faces = np.flatnonzero(of_set)
+        row, corner = matches(held.nodes, surface.corners[faces].ravel())
+        faces = faces[corner // 4]
+        along_normal = dot(held.directions[row], surface.normals[faces]) ** 2
+        is_mirrored = np.where(of_set[faces] > 0, along_normal, 1 - along_normal) > _NORMAL_TO_PLANE**2
+        is_support = on_surface[held.nodes] & ~flags(row[is_mirrored], len(held.nodes))[:-1]
+        found.append(held.nodes[is_support])
+    return np.unique(np.concatenate(found))

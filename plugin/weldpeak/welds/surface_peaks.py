@@ -7,6 +7,7 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, components, distinct, dot, flags
 from weldpeak.model.model import Model
 from weldpeak.model.tensors import principal_extremes
+from weldpeak.welds.supports import all_supported_nodes
 from weldpeak.welds.survey import Survey
 
 _RINGS = 2  # of faces round a node, within which a singularity there disturbs the stress
@@ -48,17 +49,20 @@ class SurfacePeaks:
         labels = components(first[joined], second[joined], len(self._field))
         return np.flatnonzero(labels == labels[node])
 
-    def is_point_load(self, survey: Survey, node: int) -> bool:
-        """Whether the stress is a spike on a surface that is nowhere concave, which no notch can cause."""
+    def is_notch(self, survey: Survey, node: int) -> bool:
+        """Whether the surface next to a node is concave in any direction, as in a rounded notch or a hole."""
         surface = survey.welds.surface
         count = len(self._field) - 1
         near = _grown(flags(np.array([node]), count), self._faces)
         halves = np.flatnonzero(near[surface.origins % count] & (surface.twins >= 0))
         beyond = surface.twins[halves] // 4
         is_real = ~survey.on_plane[halves // 4] & ~survey.on_plane[beyond]
-        if np.any(is_real & (dot(surface.normals[halves // 4], surface.across(surface.twins[halves])) > _CONCAVE)):
-            return False
-        within = _grown(near, self._faces)
+        rises = dot(surface.normals[halves // 4], surface.across(surface.twins[halves]))
+        return bool(np.any(is_real & (rises > _CONCAVE)))
+
+    def is_spike(self, node: int) -> bool:
+        """Whether the stress falls off within two rings of faces. Outside a notch, only a point load does that."""
+        within = _grown(_grown(flags(np.array([node]), len(self._field) - 1), self._faces), self._faces)
         around = _grown(within, self._faces) & ~within
         return bool(np.fmax.reduce(self._field[around], initial=0) < _SPIKE * self._field[node])
 
@@ -89,7 +93,7 @@ def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
 
     stations = survey.welds.stations
     at_lines = flags(np.append(stations.nodes, stations.far_nodes) % count, count)
-    supported = flags(_held_nodes(survey, faces), count)
+    supported = flags(all_supported_nodes(model, surface, survey.parities, survey.sets), count)
     for _ in range(_RINGS):
         at_lines = _grown(at_lines, faces)
         supported = _grown(supported, faces)
@@ -130,16 +134,3 @@ def _exceeds_neighbours(field: Floats, faces: Ints) -> Bools:
 def _grown(chosen: Bools, faces: Ints) -> Bools:
     """The chosen nodes (a mask with a spare entry), and those that share a face with one."""
     return chosen | flags(faces[chosen[faces].any(axis=1)].ravel(), len(chosen) - 1)
-
-
-def _held_nodes(survey: Survey, faces: Ints) -> Ints:
-    """A file that does not record its supports shows them by nodes that do not move along some axis."""
-    model = survey.model
-    if model.results.constraints(survey.sets[0]) is not None:
-        return survey.supported_nodes
-    nodes = np.setdiff1d(faces, survey.welds.surface.corners[survey.on_plane])
-    moved = np.array([model.results.displacements(number)[nodes] for number in survey.sets])
-    is_still = np.all(moved[..., : 2 if model.mesh.is_plane else 3] == 0, axis=0)
-    # An axis along which nothing moves, as in a file without displacements, shows no support.
-    is_still &= ~is_still.all(axis=0)
-    return np.append(survey.supported_nodes, nodes[is_still.any(axis=1)])

@@ -169,7 +169,7 @@ def planes_of(surface: Surface, faces: Bools, most: int = 12) -> list[Plane]:
     Returns
     -------
     list of Plane
-        That of the largest face first.
+        In the order of their equations, so that it does not depend on the reader.
     """
     planes: list[Plane] = []
     remaining = np.flatnonzero(faces)
@@ -183,7 +183,7 @@ def planes_of(surface: Surface, faces: Bools, most: int = 12) -> list[Plane]:
         planes.append(plane)
         # A warped face does not lie on its own plane, so it is dropped by name.
         remaining = remaining[~faces_on(surface, plane, remaining) & (remaining != largest)]
-    return planes
+    return sorted(planes, key=str)
 
 
 def _mesh_nodes(model: Model, surface_nodes: Ints) -> Ints:

@@ -28,8 +28,9 @@ def find_coverage(case: Case, choice: Choice, checks: Checks, table: StationTabl
     dismissed: list[Gap] = []
     for candidate in candidates:
         gap = candidate.gap
-        # Without an estimate, a place may fall short of any life.
-        gap = dataclasses.replace(gap, blocks=is_required and (gap.blocks or not gap.utilisation <= 1))
+        may_fall_short = not gap.utilisation <= 1  # without an estimate, of any life
+        needs_result = gap.may_govern and not candidate.estimate_can_pass
+        gap = dataclasses.replace(gap, blocks=is_required and (may_fall_short or needs_result))
         if gap.may_govern or gap.blocks:
             (dismissed if _is_dismissed(case, candidate) else gaps).append(gap)
     return Coverage(_most_severe_first(gaps), _most_severe_first(dismissed), _most_severe_first(singular))

@@ -50,8 +50,8 @@ def gaps(
     for station, nodes in _worst_of_each_line(case, matters, np.where(unproven, -1, estimates.life_cycles)):
         may_govern = bool(unproven[station] or yardstick.may_govern(estimates.life_cycles[station]))
         words = _why_doubtful(case, choice, table, station)
-        only_proof = {"blocks": True, "can_be_dismissed": False} if unproven[station] else {}
-        yield Candidate(_gap(table, station, words, estimates, may_govern=may_govern, **only_proof), nodes)
+        gap = _gap(table, station, words, estimates, may_govern=may_govern, can_be_dismissed=not unproven[station])
+        yield Candidate(gap, nodes)
     for check, result in checks.items():
         yield from _left_open(case, check, result, table, yardstick)
     yield from _within_known_error(case, choice, table)

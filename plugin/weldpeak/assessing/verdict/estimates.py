@@ -17,10 +17,19 @@ _SAME_LIFE = 1.1**3  # a tenth more stress is within the methods' own tolerance
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A possible gap, with the indices of the mesh's nodes that it consists of."""
+    """A possible gap.
+
+    Attributes
+    ----------
+    nodes
+        The indices of the mesh's nodes that it consists of.
+    estimate_can_pass
+        Whether its estimate is sound enough to confirm a life although the place may govern, as in a plain plate.
+    """
 
     gap: Gap
     nodes: Ints = field(default_factory=lambda: np.zeros(0, int))
+    estimate_can_pass: bool = False
 
 
 @dataclass(frozen=True)

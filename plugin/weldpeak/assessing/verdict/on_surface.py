@@ -1,6 +1,7 @@
 """Gaps on the surface away from the lines: any stress there that could give a shorter life, as at a rounded notch."""
 
 import dataclasses
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -22,10 +23,9 @@ from weldpeak.welds.surface_peaks import SurfacePeaks, find_surface_peaks
 _MOST_PEAKS = 500  # whose cycles are counted, of those with the highest bound
 _MOST_PLACES = 20  # that are named one by one
 _MOST_SINGULAR = 3
-_REMEDY = (
-    "If it is a rounded weld notch, draw it sharp. If it is parent metal, check it by `weldpeak multiaxial`, and then "
-    "dismiss it."
-)
+_COMPRESSION_SHARE = 0.6  # of the compressive part of a cycle counts in unwelded metal (EN 1993-1-9, 7.2.1)
+_IF_PARENT_METAL = "Check it as parent metal, by `weldpeak multiaxial`, and then dismiss it."
+_REMEDY = "If it is a weld's toe or root, draw it sharp. If it is parent metal, check it as such, and then dismiss it."
 
 
 def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
@@ -43,16 +43,25 @@ def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
         singular.append(dataclasses.replace(gap, reason="a support or contact acts there", remedy=""))
     found = []
     for gap, nodes in _regions(case, peaks, peaks.nodes[in_scope & ~peaks.is_supported][:_MOST_PEAKS], yardstick):
-        if gap.can_be_dismissed and peaks.is_point_load(case.survey, int(nodes[0])):
+        if not gap.can_be_dismissed or peaks.is_notch(case.survey, int(nodes[0])):
+            found.append(Candidate(gap, nodes))
+        elif peaks.is_spike(int(nodes[0])):
             singular.append(dataclasses.replace(gap, reason="a spike on a flat face, as under a point load", remedy=""))
         else:
-            found.append(Candidate(gap, nodes))
+            found += _in_plain_metal(case, peaks, nodes, yardstick)
 
     lacking = peaks.lacks_stress[_in_scope(case, peaks.lacks_stress)]
     if len(lacking):
         reason = f"{len(lacking):,} nodes of the surface have no stress"
         found.append(Candidate(Gap("missing stresses", reason, "Store the stresses of all elements."), lacking))
     return found, singular
+
+
+def _in_plain_metal(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick) -> Iterator[Candidate]:
+    """No weld can hide in a region without a notch, so its stress is a result in its own right."""
+    for gap, region in _regions(case, peaks, nodes, yardstick, is_unwelded=True):
+        gap = dataclasses.replace(gap, reason="the plain plate is highly stressed", remedy=_IF_PARENT_METAL)
+        yield Candidate(gap, region, estimate_can_pass=True)
 
 
 def _in_scope(case: Case, nodes: Ints) -> Bools:
@@ -86,11 +95,13 @@ def _could_matter(case: Case, peaks: SurfacePeaks, yardstick: Yardstick) -> Bool
     return yardstick.may_govern(life) | (criteria.allowed_damage * with_margins < yardstick.required_life)
 
 
-def _regions(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick) -> list[tuple[Gap, Ints]]:
+def _regions(
+    case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick, is_unwelded: bool = False
+) -> list[tuple[Gap, Ints]]:
     """Of these peaks, those that matter; the ones of a common region count as one, with its worst node first."""
     if not len(nodes):
         return []
-    stress, lives = _lives(case, nodes)
+    stress, lives = _lives(case, nodes, is_unwelded)
     life = lives.life_cycles
     left = np.flatnonzero(np.isfinite(stress) & yardstick.matters(life, lives.utilisation))
     left = left[np.argsort(life[left], kind="stable")]
@@ -101,10 +112,9 @@ def _regions(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick)
         is_last = len(regions) == _MOST_PLACES
         together = is_last | np.isin(nodes[left], peaks.region_of(nodes[worst]))
         together[0] = True
-        reason = f"the surface there is no assessed line, and its stress counts on the curve {lives.curves[0].name}"
         gap = Gap(
             name="further surface peaks" if is_last else f"node {mesh.node_numbers[nodes[worst]]}",
-            reason=reason,
+            reason="a rounded notch, which is not assessed",
             remedy="Keep to the welded parts by --selection." if is_last else _REMEDY,
             node=int(mesh.node_numbers[nodes[worst]]),
             xyz_mm=plain(mesh.coordinates[nodes[worst]]),
@@ -119,7 +129,7 @@ def _regions(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick)
     return regions
 
 
-def _lives(case: Case, nodes: Ints) -> tuple[Floats, Lives]:
+def _lives(case: Case, nodes: Ints, is_unwelded: bool) -> tuple[Floats, Lives]:
     """The largest range in MPa of the principal stress at each node, and the life of the stress in that direction."""
     model = case.survey.model
     loading = case.loading
@@ -134,6 +144,11 @@ def _lives(case: Case, nodes: Ints) -> tuple[Floats, Lives]:
     signed = np.einsum("snc,nc->sn", tensors, weights_between(direction, direction))
     low, high = loading.extremes(signed)
     stress = np.abs(high - low)
+    if is_unwelded and not loading.is_variable and case.settings.load_ratio is None:
+        in_compression = np.abs(np.minimum(high, 0) - np.minimum(low, 0))
+        credit = 1 - (1 - _COMPRESSION_SHARE) * in_compression / np.maximum(stress, 1e-300)
+        signed = credit * signed
+        stress = credit * stress
     in_first_mode = np.array([1, 0, 0])
     law = UniaxialLaw({_curve(case): np.ones(len(nodes), bool)})
     lives = compute_lives(

@@ -21,6 +21,7 @@ _OUTER_PART = 0.45  # of the radius: nearer the tip, solvers differ in how they 
 _NODES_PER_ARC = 1
 _SPARE_NODES = 300
 _NEGLIGIBLE = 0.2  # of the highest stress round any station: a lower one is not held to its own size
+_UNCAPPED_SHARE = 0.9  # of the sample
 _WINDOW = np.arange(-3, 3)  # the arcs whose nodes count for a station: three to each side
 _OFF_THE_CORNER = 1e-4  # of the way to the element's centre: a pyramid has no gradient at its apex
 
@@ -91,8 +92,12 @@ def _fitted_modulus(integral: NotchIntegral, arcs: Ints, stored: Floats, hooke: 
     materials = np.unique(integral.mesh.material_numbers[tip_elements.elements], return_inverse=True)[1]
     first_at_station = np.searchsorted(tip_elements.stations, np.arange(len(integral.wanted)))
     materials = materials[first_at_station]
-    products = np.bincount(materials[arcs], dot(hooke, stored), materials.max() + 1)
-    squares = np.bincount(materials[arcs], dot(hooke, hooke), materials.max() + 1)
+    # The few nodes next to another line's tip have the largest stresses and the largest errors. They must not decide.
+    levels = dot(hooke, hooke)
+    cap = np.quantile(levels, _UNCAPPED_SHARE) if len(levels) else 0
+    weights = np.where(levels > cap, cap / levels, 1) ** 2
+    products = np.bincount(materials[arcs], weights * dot(hooke, stored), materials.max() + 1)
+    squares = np.bincount(materials[arcs], weights * levels, materials.max() + 1)
     return np.where(squares > 0, products / squares, 0)[materials]
 
 
