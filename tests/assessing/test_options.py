@@ -61,7 +61,8 @@ def test_shear_counts_on_the_mode_one_curve_up_to_the_limit(assessed, biaxiality
     assert point.biaxiality == close(biaxiality)
     on_mode_one = 2e6 * (156 / (EQ_PEAK * (1 + min(biaxiality, limit)) ** 0.5)) ** 3
     on_mixed = 2e6 * (257 / (EQ_PEAK * (1 + biaxiality) ** 0.5)) ** 5
-    assert point.life_cycles == pytest.approx(min(on_mode_one, on_mixed), rel=1e-3)
+    assert [one.life_cycles for one in point.curve_lives[:2]] == pytest.approx([on_mode_one, on_mixed], rel=1e-3)
+    assert point.life_cycles == min(one.life_cycles for one in point.curve_lives)
     assert point.published_rule_life_cycles == pytest.approx(on_mixed, rel=1e-3)
 
 

@@ -1,6 +1,7 @@
 """Coarse models with sharp notches, against published values and independent fine solves."""
 
 import csv
+import dataclasses
 import json
 
 import numpy as np
@@ -9,7 +10,9 @@ import pytest
 import weldpeak
 from benchmarks.validation import intensities, local
 from benchmarks.validation.sources import solved
-from tests.support import models
+from benchmarks.validation.structures import stored
+from tests.assessing.test_invariance import transformed
+from tests.support import models, slits
 from weldpeak.assessing import Assessor
 from weldpeak.methods.section import quantities
 from weldpeak.methods.section.outline import KEYHOLE, SectionError
@@ -206,3 +209,18 @@ def test_joints_of_another_mesher_and_solver(reference):
     assert len(cases) >= 8
     for _, _, points, right in cases:
         assert [point.eq_peak_mpa for point in points] == pytest.approx([right] * len(points), rel=0.05)
+
+
+def test_a_closed_slit_at_a_slant_gets_its_energy():
+    """Feddersen's K for a crack of 8 in a strip of 40 is 363.5 MPa mm^0.5, which alone gives 373.5 MPa."""
+    turned = transformed(slits.slit_strip(), (20, 30, 40), mirror=False, shift=(100, 50, 3), seed=1, unit_code=6)
+    found = weldpeak.assess(stored(dataclasses.replace(turned, points=turned.points.round(3))), method="sed")
+    assert [point.eq_peak_mpa for line in found.lines for point in line.points] == [pytest.approx(373.5, rel=0.05)] * 8
+
+
+def test_a_closed_root_whose_flanks_are_meshed_apart_gets_its_energy():
+    found = weldpeak.assess(stored(slits.load_carrying_with_closed_root()), method="sed")
+    (root,) = (line for line in found.lines if line.kind == "root")
+    assert [point.eq_peak_mpa for point in root.points] == [
+        pytest.approx(BY_CALCULIX["load-carrying root, energy"], rel=0.05)
+    ] * len(root.points)

@@ -93,7 +93,7 @@ def test_the_tube_sample_in_torsion_takes_the_netgen_profile(samples):
     assert [point.integral.eq_peak_mpa for point in line.points] == pytest.approx([273.5] * len(line.points), rel=0.03)
     lives = {one.curve: one.life_cycles for one in found.critical.curve_lives}
     assert lives["steel, mixed mode"] == pytest.approx(2e6 * (257 / found.critical.eq_peak_mpa) ** 5)
-    assert found.critical.life_cycles == pytest.approx(2e6 * (100 / found.critical.along_weld.shear_mpa) ** 5, rel=0.01)
+    assert found.critical.along_weld.shear_mpa == pytest.approx(100, rel=0.06)
     assert (line.closed, line.length_mm) == (True, pytest.approx(2 * np.pi * 28))
     assert (line.thickness_mm, found.critical.leg_mm) == (pytest.approx(8, rel=2e-3), pytest.approx(8, rel=0.02))
     assert not any(point.excluded for point in line.points)

@@ -66,7 +66,7 @@ def test_a_report_is_made_without_display_or_qt_and_holds_the_whole_record(load,
         "Worst of the assessed points: toe, line 1",
         "227.2 MPa",
         "648,000 cycles",  # 2e6 (156 / 227.2)^3
-        "Verdict: not met",
+        "Verdict: cannot tell",
         "other-solver",
         "Stress along line 1",
         "from zero to set 1 (time 1), times 2",

@@ -95,6 +95,8 @@ def test_every_file_by_ansys_is_read_and_assessed_alike(serve, ansys_files):
     for path in [*sorted(ansys_files.glob("*.r[st][th]")), *(ansys_files / "distributed").rglob("file1.rst")]:
         found, expected = (weldpeak.read(path, "mm", reader) for reader in ("dpf", "builtin"))
         assert (found.skipped_elements, found.materials) == (expected.skipped_elements, expected.materials), path
+        kinds = [model.contact and (model.contact.bonded, model.contact.opens_or_slides) for model in (found, expected)]
+        assert kinds[0] == kinds[1], path
         assert found.selections.keys() == expected.selections.keys()
         assert all(np.array_equal(nodes, expected.selections[name]) for name, nodes in found.selections.items())
         numbers = expected.mesh.node_numbers

@@ -278,7 +278,7 @@ def _design_check(reading: Reading, loading: Loading, criteria: Criteria) -> tup
         if not points.any():
             continue
         curve = published.at_survival(criteria.survival)
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", over="ignore"):
             if curve.knee or reading.is_combined:
                 assert reading.damage
                 life, utilisation = _past_a_knee(

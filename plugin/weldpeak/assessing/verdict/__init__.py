@@ -23,7 +23,7 @@ def find_coverage(case: Case, choice: Choice, checks: Checks, table: StationTabl
     yardstick = Yardstick.of(case, table)
     at_surface, singular = on_surface.gaps(case, yardstick)
     candidates = [*in_model.gaps(case, table), *at_lines.gaps(case, choice, checks, table, yardstick), *at_surface]
-    is_required = case.criteria.required_cycles > 0
+    is_required = case.settings.require_life is not None
     gaps: list[Gap] = []
     dismissed: list[Gap] = []
     for candidate in candidates:
@@ -41,7 +41,7 @@ def judge(case: Case, checks: Checks, table: StationTable, coverage: Coverage) -
 
     "Not met" needs a valid result that falls short, or another that does so by more than its margin.
     """
-    if not case.criteria.required_cycles > 0:
+    if case.settings.require_life is None:
         return None
     allowed = np.where(table.is_valid, 1, MARGIN)
     falls_short = table.lives.utilisation > allowed

@@ -10,7 +10,7 @@ from weldpeak.methods.case import Case
 from weldpeak.table import StationTable
 
 # On a stress from outside its method's rules. Ansys's constants have read up to 27 % low on other meshes, which alone
-# asks for 1.37. docs/verdict.md has the trials.
+# asks for 1.37.
 MARGIN = 1.5
 _SAME_LIFE = 1.1**3  # a tenth more stress is within the methods' own tolerance
 

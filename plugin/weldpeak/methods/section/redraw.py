@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from weldpeak.arrays import Floats, Ints, direction, dot, norm, unit
+from weldpeak.arrays import Floats, Ints, direction, dot, norm, perpendicular, unit
 from weldpeak.methods.section.outline import Edge, Loop, Outline, SectionError
 
 # Shares of the window's radius.
 _SIMPLIFIED_WITHIN = 1.5e-3
+_STRAIGHT_WITHIN = 1e-4
 _SHORTEST_EDGE = 1e-6
 _SLIT_WIDTHS = (2e-5, 2e-4, 2e-3)  # tried in turn, until the flanks of every slit are apart
 
@@ -52,7 +53,8 @@ def simplified(loop: Loop, radius: float, tip_width: float) -> Loop:
     kinds = []
     for start, end in zip(fixed, [*fixed[1:], fixed[0] + len(loop.corners)], strict=True):
         facets = shapely.linestrings(np.take(loop.corners, np.arange(start, end + 1), axis=0, mode="wrap"))
-        run = shapely.get_coordinates(shapely.simplify(facets, _SIMPLIFIED_WITHIN * radius))[:-1]
+        run = shapely.get_coordinates(shapely.simplify(facets, _SIMPLIFIED_WITHIN * radius))
+        run = _without_straight_corners(run, _STRAIGHT_WITHIN * radius)[:-1]
         runs.append(run)
         kinds.append(np.full(len(run), loop.edges[start]))
     corners = np.vstack(runs)
@@ -139,6 +141,12 @@ def edges_of_kind(loops: Sequence[Loop], kind: int) -> shapely.Geometry:
 def _without_repeats(loop: Loop) -> Loop:
     has_length = norm(loop.chords) > 0
     return Loop(loop.corners[has_length], loop.edges[has_length])
+
+
+def _without_straight_corners(run: Floats, within: float) -> Floats:
+    """Where an edge is parallel to its run's chord, simplifying keeps a chance point of it as a corner."""
+    off_the_chord = perpendicular(run[1:-1] - run[:-2], unit(run[2:] - run[:-2]))
+    return np.delete(run, 1 + np.flatnonzero(norm(off_the_chord) < within), axis=0)
 
 
 def _opened(loop: Loop, width: float) -> Loop:

@@ -112,8 +112,8 @@ def count_by_name(type_numbers: Ints, types: dict[int, AnsysType]) -> dict[str, 
 def contact_of(type_numbers: Ints, real_sets: Ints, connected: Ints, types: dict[int, AnsysType]) -> Contact | None:
     """The contact of a model; None if it has none.
 
-    A pair is the contact and target elements that share a set of real constants. One whose target is a single pilot
-    node carries a remote load or support, and joins no bodies.
+    A pair is the contact and target elements that share a set of real constants. A bonded one whose target is a
+    single pilot node carries a remote load or support, and joins no bodies.
 
     Parameters
     ----------
@@ -133,10 +133,11 @@ def contact_of(type_numbers: Ints, real_sets: Ints, connected: Ints, types: dict
     is_bonded = of_types(lambda kind: kind.is_bonded)[elements]
     nodes = connected[elements, :_FACE_NODES]
     pairs = real_sets[elements]
-    is_pilot = is_target & np.all((nodes == nodes[:, :1]) | (nodes < 0), axis=1)
-    # A rigid target has faces beside its pilot node, and is touched like any other.
-    remote_pairs = np.setdiff1d(pairs[is_pilot], pairs[is_target & ~is_pilot])
-    joins_bodies = ~is_target & ~np.isin(pairs, remote_pairs)
+    # A pilot's record may list a second, internal node. A rigid target has faces beside its pilot.
+    has_no_face = np.all((nodes == nodes[:, :1]) | (nodes == nodes[:, 1:2]) | (nodes < 0), axis=1)
+    with_targets, target_counts = np.unique(pairs[is_target], return_counts=True)
+    remote_pairs = np.intersect1d(with_targets[target_counts == 1], pairs[is_target & has_no_face])
+    joins_bodies = ~is_target & ~(is_bonded & np.isin(pairs, remote_pairs))
     return Contact(
         nodes=np.unique(nodes[nodes >= 0]),
         bonded=bool(np.any(joins_bodies & is_bonded)),
