@@ -150,11 +150,11 @@ class Scene(QObject):
         point = assessment.critical if assessment else None
         self._remove("critical")
         self.flag.SetVisibility(point is not None)
-        if point:
+        if assessment and point:
             self._add(
                 "critical", pyvista.Sphere(radius=self._marker_radius, center=point.xyz_mm), color=CRITICAL, ambient=0.4
             )
-            self.flag.SetCaption(f" {facts.flag(point)} ")
+            self.flag.SetCaption(f" {facts.flag(assessment, point)} ")
             self.flag.SetAttachmentPoint(*point.xyz_mm)
 
     def _pick_at(self, position: QPointF) -> None:

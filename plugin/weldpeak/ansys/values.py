@@ -55,7 +55,7 @@ def _words(assessment: Assessment) -> list[tuple[str, str]]:
     first = [verdict.sentence(assessment), *(f"{name}: {text}" for name, text in verdict.gap_rows(assessment)[:3])]
     words = [("note", text) for text in (*first, facts.headline(assessment)) if text]
     if point:
-        flag = facts.flag(point)
+        flag = facts.flag(assessment, point)
         words += [
             ("note", f"{flag} at {service.survival_at(assessment, point)} survival"),
             ("note", f"The stress is the {facts.governing_check(point).quantity}."),

@@ -46,10 +46,13 @@ def place(assessment: Assessment, point: Point) -> str:
     return f"{kind}, line {point.line}, node {point.node} at {formats.position(point.xyz_mm)} mm"
 
 
-def flag(point: Point) -> str:
+def flag(assessment: Assessment, point: Point) -> str:
     """The label of the critical point in a picture."""
+    stress = f"{formats.stress(point.governing_mpa)} MPa"
+    if not assessment.coverage.is_complete:
+        return f"{stress}; another place may govern"
     life, unit = (point.life_repeats, "repeats") if point.spectrum else (point.life_cycles, "cycles")
-    return f"{formats.stress(point.governing_mpa)} MPa, {formats.cycles(life)} {unit}"
+    return f"{stress}, {formats.cycles(life)} {unit}"
 
 
 def is_hidden(assessment: Assessment, point: Point | None) -> bool:

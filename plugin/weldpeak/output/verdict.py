@@ -40,7 +40,8 @@ def set_aside_rows(assessment: Assessment) -> Rows:
 
 
 def _described(gap: Gap) -> str:
-    place = f"At node {gap.node}, {formats.position(gap.xyz_mm)} mm: " if gap.xyz_mm else ""
+    node = "" if gap.name == f"node {gap.node}" else f"node {gap.node}, "
+    place = f"At {node}{formats.position(gap.xyz_mm)} mm: " if gap.xyz_mm else ""
     text = f"{place}{gap.reason}."
     if math.isfinite(gap.life_cycles):
         text += (

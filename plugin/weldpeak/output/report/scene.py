@@ -39,7 +39,7 @@ def scene_data(assessment: Assessment, scales: dict[str, Scale]) -> dict[str, An
         "excluded": _packed(~table.assessed, "u1"),
         "colours": {name: _packed(scale.colours(scale.fractions), "u1") for name, scale in scales.items()},
         "critical": table.worst(),
-        "label": critical and facts.flag(critical),
+        "label": critical and facts.flag(assessment, critical),
         "towards": towards.tolist(),
         "up": up.tolist(),
         "palette": {"body": list(bytes.fromhex(BODY[1:])), "ink": INK, "critical": CRITICAL},
