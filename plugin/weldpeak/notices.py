@@ -16,6 +16,8 @@ class Code(StrEnum):
     ROOT_NOT_DRAWN = "root-not-drawn"
     BARE_CORNER = "bare-corner"
     NO_SECTION = "no-section"
+    NO_SUBMODEL = "no-submodel"
+    WIDE_BAND = "wide-band"
     NO_READ_OUT = "no-read-out"
     SHEAR_IGNORED = "shear-ignored"
     MEAN_HIDES_AMPLITUDE = "mean-hides-amplitude"

@@ -13,6 +13,7 @@ from weldpeak.methods.integral.details import IntegralValues
 from weldpeak.methods.plate.details import PlateValues
 from weldpeak.methods.psm.details import PsmValues
 from weldpeak.methods.section.details import SectionValues
+from weldpeak.methods.submodel.details import SubmodelValues
 from weldpeak.methods.weld_classes.classes import ClassValues
 from weldpeak.table import StationTable, Triple, plain
 
@@ -79,6 +80,11 @@ class Point:
     integral: IntegralValues | None = None
     no_integral: str | None = None  # why not, unless it was not asked for
     difference: float = math.nan  # the PSM's equivalent peak stress over the integral's, less 1
+    submodel: SubmodelValues | None = None
+    band_mpa: tuple[float, float] | None = None  # within which the submodel puts the equivalent peak stress
+    band_life_cycles: tuple[float, float] | None = None
+    bound_mpa: float = math.nan  # a cautious one, where there is no valid result
+    bound_life_cycles: float = math.nan
     section: SectionValues | None = None
     notch_stress_mpa: float = math.nan  # by that method, for which it is also the governing range `eq_peak_mpa`
     hot_spot_mpa: float = math.nan

@@ -43,6 +43,26 @@ class Drawing:
     radius: float
 
 
+@dataclass(frozen=True, eq=False)
+class CutAway:
+    """A picture of a solid that is cut open at one station, in mm from that.
+
+    Attributes
+    ----------
+    polygons : (n, 4, 2)
+        The farthest first.
+    light, field : (n,)
+        How bright each is, up to 1; and its stress of equal energy in MPa.
+    radius
+        Of the control volume.
+    """
+
+    polygons: Floats
+    light: Floats
+    field: Floats
+    radius: float
+
+
 @dataclass(frozen=True)
 class ConstantsUsed:
     """A table of the published constants behind a result, for the report."""
@@ -75,6 +95,10 @@ class Details:
         """(stations,) in MPa by label, to plot along a line."""
         return {}
 
+    def bands(self) -> Floats | None:
+        """(stations, 2) in MPa: the lowest and highest that the stress can be; NaN where that was not measured."""
+        return None
+
     def summary(self, table: "StationTable", row: int) -> Rows:
         """What stands under the life, in the console, the report and the viewer."""
         return []
@@ -95,7 +119,7 @@ class Details:
         """The constants at the `used` stations."""
         return None
 
-    def drawing(self, row: int) -> Drawing | None:
+    def drawing(self, row: int) -> Drawing | CutAway | None:
         """The local solution at one station."""
         return None
 
@@ -185,6 +209,12 @@ class StationTable:
     @cached_property
     def median_life_cycles(self) -> Floats:
         return self.lives.median_life_cycles
+
+    @cached_property
+    def band_mpa(self) -> Floats:
+        """(rows, 2): the error band of `eq_peak_mpa`; NaN where no method has measured one."""
+        measured = (bands for details in self.details.values() if (bands := details.bands()) is not None)
+        return next(measured, np.full((len(self), 2), np.nan))
 
     @property
     def biaxiality(self) -> Floats:

@@ -10,7 +10,7 @@ from qtpy.QtGui import QResizeEvent
 from weldpeak.output import facts
 from weldpeak.output.load_plots import plot_cycles, plot_damage
 from weldpeak.output.plots import plot_band, plot_line
-from weldpeak.output.section_plot import plot_section
+from weldpeak.output.section_plot import plot_local_solution
 from weldpeak_ui.session import Session
 
 # In inches. Fixed margins halve the time of a redraw against a layout engine.
@@ -51,7 +51,7 @@ class Plots(FigureCanvasQTAgg):
             if variable:
                 plot_cycles(self.cycles, assessment, point)
             if drawing:
-                plot_section(self.section, drawing, point)
+                plot_local_solution(self.section, drawing, point)
             self.draw_idle()
 
     def _arrange(self, with_cycles: bool, with_section: bool) -> None:

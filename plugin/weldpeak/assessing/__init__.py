@@ -1,15 +1,18 @@
 """The one way from a model and its settings to an assessment: find, choose, evaluate, life, verdict."""
 
+import dataclasses
 import os
 from functools import partial
 
 from weldpeak.assessing import refusals, second_reading
 from weldpeak.assessing.assembly import assemble
+from weldpeak.assessing.bounds import find_bounds
 from weldpeak.assessing.choice import choose
 from weldpeak.assessing.comparison import with_comparison
-from weldpeak.assessing.lives import criteria_of, run_checks, tabulate
+from weldpeak.assessing.lives import counting_under, criteria_of, run_checks, tabulate
 from weldpeak.assessing.scope import choose_scope
 from weldpeak.assessing.source import LoadedResult, Reading
+from weldpeak.assessing.submodels import with_submodels
 from weldpeak.assessing.verdict import find_coverage, judge
 from weldpeak.assessment import Assessment
 from weldpeak.methods.case import Case, Progress, Task
@@ -68,7 +71,14 @@ class Assessor:
         choice = choose(case)
         checks = run_checks(case, choice)
         table = tabulate(case, choice, checks)
-        coverage = find_coverage(case, choice, checks, table)
+        bounds = find_bounds(case, checks, table)
+        while (refined := with_submodels(case, choice, table, bounds)) is not choice:
+            choice = refined
+            checks = counting_under(choice, checks)
+            table = tabulate(case, choice, checks)
+            bounds = find_bounds(case, checks, table)
+        table = dataclasses.replace(table, details={**table.details, "bounds": bounds})
+        coverage = find_coverage(case, choice, checks, table, bounds)
         assessment = assemble(case, choice, checks, table, coverage, judge(case, checks, table, coverage))
         if second_reading.confirm(assessment):
             assessment.assumptions["reader"] += ", confirmed at the critical node by the built-in reader"

@@ -1,4 +1,4 @@
-"""Which method governs at each station. Only here, and in `cross_check`, is one method told from another."""
+"""Which method governs at each station. Only here, in `cross_check` and in `submodels` are methods told apart."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from weldpeak.methods.method import Method, Stresses
 from weldpeak.methods.psm.method import PSM
 from weldpeak.methods.registry import METHODS
 from weldpeak.methods.section.method import DOES_NOT_FIT, HFMI, SED
+from weldpeak.methods.submodel.method import SUBMODEL
 from weldpeak.settings import Settings
 from weldpeak.settings.groups import AUTO
 
@@ -35,17 +36,26 @@ class Choice:
         The two ways to K side by side; None where the method asked for needs neither.
     in_dispute : (stations,)
         Where both hold, but differ by more than their tolerance.
+    patches
+        The stations of each submodel that `auto` has tried.
     """
 
     results: dict[Method[Any], Stresses[Any]]
     governing: Ints
     cross_check: CrossCheck | None = None
     in_dispute: Bools | None = None
+    patches: tuple[Ints, ...] = ()
+
+    @property
+    def has_result(self) -> Bools:
+        """(stations,)"""
+        return pick_rows([stresses.has_value for stresses in self.results.values()], self.governing)
 
     def overruled_by(self, method: Method[Any], stresses: Stresses[Any], where: Bools) -> "Choice":
-        """With one more result, which governs `where` (stations,)."""
-        governing = np.where(where, len(self.results), self.governing)
-        return dataclasses.replace(self, results={**self.results, method: stresses}, governing=governing)
+        """With a further or newer result of one method, which governs `where` (stations,)."""
+        results = {**self.results, method: stresses}
+        governing = np.where(where, list(results).index(method), self.governing)
+        return dataclasses.replace(self, results=results, governing=governing)
 
     def reason(self, settings: Settings, line: int, station: int) -> str:
         """Why its method governs at this station of the line of this index."""
@@ -56,6 +66,9 @@ class Choice:
             return "as asked"
         if method is SED:
             return "the sheet is too thin for K alone"
+        if method is SUBMODEL:
+            has_integral = INTEGRAL in self.results and self.results[INTEGRAL].has_value[station]
+            return "it checks the notch integral" if has_integral else "no other method holds there"
         violations = self.results[PSM].violations.get(line)
         if not violations:
             return "the PSM's constants hold" if method is PSM else "the PSM has no value at that end of the line"
@@ -70,6 +83,8 @@ class Choice:
         by_k = words[INTEGRAL if case.settings.method == INTEGRAL.name else PSM]
         if case.settings.method == AUTO and INTEGRAL in used:
             by_k = f"{words[PSM]} where its constants hold, elsewhere {words[INTEGRAL]}"
+        if SUBMODEL in used:
+            by_k += f"; where that leaves doubt at a point that could govern, {words[SUBMODEL]}"
         local = [words[method] for method in used if method.needs_sharp_notch]
         if not local:
             return by_k
@@ -80,7 +95,7 @@ class Choice:
 def methods_in_play(settings: Settings) -> list[Method[Any]]:
     """Those that may govern under these settings."""
     if settings.method == AUTO:
-        return [PSM, INTEGRAL, SED, HFMI]
+        return [PSM, INTEGRAL, SED, HFMI, SUBMODEL]
     asked = METHODS[settings.method]
     return [asked, HFMI] if asked.quantity == HFMI.quantity else [asked]
 

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from weldpeak.assessing.choice import methods_in_play
 from weldpeak.assessment import Assessment, Line, MethodResult
 from weldpeak.errors import SettingsError
@@ -24,7 +26,10 @@ def with_comparison(main: Assessment, assess: Callable[[Settings], Assessment]) 
         if not (method.is_selectable or is_treated):
             continue
         try:
-            found = {line.id: _result(method, line) for line in assess(_settings_for(method, main.settings)).lines}
+            settings = _settings_for(method, main.settings)
+            if method.is_costly and method.name != main.settings.method:
+                settings = settings.updated(nodes=[_most_stressed_node(line) for line in main.lines])
+            found = {line.id: _result(method, line) for line in assess(settings).lines}
         except SettingsError as error:
             found = dict.fromkeys(results, MethodResult(method.name, reason=str(error)))
         for id, of_line in results.items():
@@ -42,6 +47,12 @@ def _settings_for(method: Method[Any], settings: Settings) -> Settings:
         lines = {id: dataclasses.replace(own, hfmi=None) for id, own in (settings.lines or {}).items()}
         changes |= {"hfmi": False, "lines": lines or None}
     return settings.updated(method=method.name if method.is_selectable else AUTO, **changes)
+
+
+def _most_stressed_node(line: Line) -> int:
+    if line.critical:
+        return line.critical.node
+    return int(line.table.node[np.nan_to_num(line.table.raw_eq_peak_mpa).argmax()])
 
 
 def _result(method: Method[Any], line: Line) -> MethodResult:

@@ -1,7 +1,7 @@
 """From the methods' stresses to the table of governing stresses and lives."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -56,14 +56,18 @@ class CheckResult:
 
 def run_checks(case: Case, choice: Choice) -> dict[Check[Any], CheckResult]:
     """The checks that run beside every method."""
-    has_result = pick_rows([stresses.has_value for stresses in choice.results.values()], choice.governing)
     results = {}
     for check in CHECKS.values():
         stresses = check.evaluate(case, check.applies(case))
         lives = compute_lives(stresses.law, stresses.signed, stresses.mode_mpa, case.loading, case.criteria)
         is_certain = check.is_certain(case)
-        results[check] = CheckResult(stresses, lives, is_certain, is_certain & has_result)
+        results[check] = CheckResult(stresses, lives, is_certain, is_certain & choice.has_result)
     return results
+
+
+def counting_under(choice: Choice, checks: dict[Check[Any], CheckResult]) -> dict[Check[Any], CheckResult]:
+    """The same checks, after the choice has given further stations a result."""
+    return {check: replace(result, counts=result.is_certain & choice.has_result) for check, result in checks.items()}
 
 
 def tabulate(case: Case, choice: Choice, checks: dict[Check[Any], CheckResult]) -> StationTable:

@@ -13,8 +13,9 @@ Module         Job                                                         Loads
 `plane`        Solves on those triangles                                   NGSolve
 `solid`        Solves on the tetrahedra                                    NGSolve
 `elasticity`   Strain, Hooke's law and factorising, for the two above      NGSolve
+`cut_out`      Solves on tetrahedra that are cut out of a larger model     NGSolve
 =============  ==========================================================  =======
 
 NGSolve takes longer to load than a small model takes to assess. So this file imports none of the modules, and a
-caller imports the lower six only when it is about to mesh or solve.
+caller imports the lower seven only when it is about to mesh or solve.
 """

@@ -7,3 +7,7 @@ class MeshError(Exception):
 
 class OutsideMeshError(Exception):
     """A stress was asked for at a point that lies in no element."""
+
+
+class SolveError(Exception):
+    """NGSolve cannot factorise a stiffness, or its solution is not finite."""

@@ -11,6 +11,7 @@ from weldpeak.fatigue.curves import Metal
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
 from weldpeak.memory import Memory
+from weldpeak.model.model import Material
 from weldpeak.settings import Settings
 from weldpeak.welds.survey import Survey
 
@@ -42,6 +43,10 @@ class Scope:
     youngs_modulus: Floats
     poisson: Floats
     control_radius: Floats
+
+    def material_at(self, station: int) -> Material:
+        """The elastic constants there."""
+        return Material(float(self.youngs_modulus[station]), float(self.poisson[station]))
 
     @cached_property
     def left_out(self) -> Bools:
@@ -108,6 +113,8 @@ class Screening:
         In proportion to each mode's stress under each set.
     element_size : (stations,)
         As given or measured.
+    opening_weight : (stations,)
+        The raw stress of a nodal stress of 1 that opens the notch.
     cycle_weights : (stations, sets)
         The largest cycle of the strongest mode, from its start to its end, as a weight on each set.
     load_ratios : (stations,)
@@ -118,6 +125,7 @@ class Screening:
     mode_mpa: Floats
     signed: Floats
     element_size: Floats
+    opening_weight: Floats
     cycle_weights: Floats
     load_ratios: Floats
 

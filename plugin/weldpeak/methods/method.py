@@ -101,6 +101,8 @@ class Method(ABC, Generic[OwnDetails]):
         False for a method that another option asks for.
     follows_the_model
         False if its stress does not come from the result file.
+    is_costly
+        Whether it is so slow that a comparison asks it only for the worst node of each line.
     """
 
     name: ClassVar[str]
@@ -113,6 +115,7 @@ class Method(ABC, Generic[OwnDetails]):
     needs_sharp_notch: ClassVar[bool] = False
     is_selectable: ClassVar[bool] = True
     follows_the_model: ClassVar[bool] = True
+    is_costly: ClassVar[bool] = False
 
     def check_settings(self, settings: Settings) -> None:
         """Raise `SettingsError` for settings that ask this method for a kind of weld that it has no curve for."""

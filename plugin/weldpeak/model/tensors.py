@@ -46,3 +46,9 @@ def weights_between(first: Floats, second: Floats) -> Floats:
     """(..., 6): those on the components that give first . S second."""
     product = first[..., :, None] * second[..., None, :]
     return as_components(product + np.swapaxes(product, -1, -2)) * np.repeat([0.5, 1], 3)
+
+
+def beyond_plane_strain(components: Floats, directions: Floats, poisson: Floats) -> Floats:
+    """(...,): the normal stress along unit `directions` (..., 3) beyond that of plane strain; E times that strain."""
+    along = np.einsum("...c,...c->...", components, weights_between(directions, directions))
+    return (1 + poisson) * along - poisson * components[..., :3].sum(axis=-1)

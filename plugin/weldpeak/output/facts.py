@@ -12,7 +12,7 @@ from weldpeak.methods.registry import CHECKS, METHODS
 from weldpeak.notices import Code, Notice
 from weldpeak.output import service
 from weldpeak.points import Point
-from weldpeak.table import ACROSS_WELD, ConstantsUsed, Drawing, Rows
+from weldpeak.table import ACROSS_WELD, ConstantsUsed, CutAway, Drawing, Rows
 
 LINE_COLUMNS = (
     ("line", ""),
@@ -193,7 +193,7 @@ def formulas(assessment: Assessment) -> list[str]:
     return [formula for details in assessment.table.details.values() for formula in details.formulas()]
 
 
-def drawing(assessment: Assessment, point: Point | None) -> Drawing | None:
+def drawing(assessment: Assessment, point: Point | None) -> Drawing | CutAway | None:
     """The local solution at the point, if a method has one."""
     if point is None:
         return None

@@ -8,14 +8,22 @@ from matplotlib.path import Path
 from weldpeak import formats
 from weldpeak.arrays import highest
 from weldpeak.output.colours import CRITICAL, INK, MUTED
+from weldpeak.output.patch_plot import plot_patch
 from weldpeak.output.plots import FONT_SIZE, style
 from weldpeak.points import Point
-from weldpeak.table import Drawing
+from weldpeak.table import CutAway, Drawing
 
 _MATERIAL = "#e3e7eb"
 
 
-def plot_section(axes: Axes, drawing: Drawing, point: Point) -> None:
+def plot_local_solution(axes: Axes, drawing: Drawing | CutAway, point: Point) -> None:
+    if isinstance(drawing, CutAway):
+        plot_patch(axes, drawing, point)
+    else:
+        _plot_section(axes, drawing, point)
+
+
+def _plot_section(axes: Axes, drawing: Drawing, point: Point) -> None:
     """The colours end at twice the point's stress, since that at a sharp tip has no bound."""
     style(axes, f"Section at node {point.node}", "mm", "")
     axes.grid(False)

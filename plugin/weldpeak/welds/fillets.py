@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_mean
+from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_max, group_mean, matches
 from weldpeak.model.boxes import pairs_within
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.plate_edges import ends_at_the_joint
@@ -13,6 +13,7 @@ from weldpeak.welds.sizes import Sizes
 _SQUARE_UP_TO_DEG = 110.0  # a fillet of equal legs has toes of 135 degrees
 _FLATTEST_FILLET_DEG = 158.0  # a flatter toe is that of a butt weld
 _ROOT_REACH = 1.5  # of the weld's face: a root within this distance of a toe belongs to its weld
+_LONGEST_END = 1.5  # legs
 _PARALLEL = np.cos(np.radians(30))
 
 
@@ -51,7 +52,8 @@ def describe_fillets(welds: Welds, sizes: Sizes, on_plane: Bools) -> Fillets:
     count = len(stations.nodes)
     is_root = welds.is_root[stations.lines]
     is_square = ~is_root & (stations.openings < _SQUARE_UP_TO_DEG) & np.isnan(sizes.leg)
-    is_bare = (group_mean(stations.lines, is_square.astype(float), len(welds)) > 0.5)[stations.lines]
+    is_square_line = group_mean(stations.lines, is_square.astype(float), len(welds)) > 0.5
+    is_bare = (is_square_line & ~_is_end_of_a_fillet(welds, sizes))[stations.lines]
 
     toes = np.flatnonzero(~is_root & ~is_bare & (stations.openings < _FLATTEST_FILLET_DEG) & (sizes.leg > 0))
     flank_angle = np.radians(180 - stations.openings)
@@ -78,6 +80,17 @@ def describe_fillets(welds: Welds, sizes: Sizes, on_plane: Bools) -> Fillets:
         is_single=lacks_root & (has_bare_side | ~sizes.two_sided),
         throat=np.where(lacks_root, sizes.leg * np.sin(flank_angle), np.nan),
     )
+
+
+def _is_end_of_a_fillet(welds: Welds, sizes: Sizes) -> Bools:
+    """(lines,): whether it starts at a toe, and is no longer than that weld's leg."""
+    stations = welds.stations
+    junctions = np.flatnonzero(stations.at_junction)
+    own, other = (junctions[pairs] for pairs in matches(stations.nodes[junctions], stations.nodes[junctions]))
+    is_toe = ~welds.is_root[stations.lines[other]] & (stations.lines[own] != stations.lines[other])
+    legs = group_max(stations.lines, sizes.leg, len(welds))
+    is_short = welds.lengths[stations.lines[own]] < _LONGEST_END * legs[stations.lines[other]]
+    return flags(stations.lines[own[is_toe & is_short]], len(welds))[:-1]
 
 
 def _alongside(welds: Welds, toes: Ints, centres: Floats, radii: Floats, among: Bools) -> tuple[Ints, Ints]:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from weldpeak.assessing.bounds import MARGIN, Bounds
 from weldpeak.assessing.choice import Choice
 from weldpeak.assessing.lives import CheckResult
 from weldpeak.assessing.verdict import at_lines, in_model, on_surface
-from weldpeak.assessing.verdict.estimates import MARGIN, Candidate, Yardstick
+from weldpeak.assessing.verdict.estimates import Candidate, Yardstick
 from weldpeak.coverage import Coverage, Gap, Verdict
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check
@@ -18,11 +19,15 @@ from weldpeak.table import StationTable
 Checks = dict[Check[Any], CheckResult]
 
 
-def find_coverage(case: Case, choice: Choice, checks: Checks, table: StationTable) -> Coverage:
+def find_coverage(case: Case, choice: Choice, checks: Checks, table: StationTable, bounds: Bounds) -> Coverage:
     """`table` has a row for every station of the model."""
     yardstick = Yardstick.of(case, table)
     at_surface, singular = on_surface.gaps(case, yardstick)
-    candidates = [*in_model.gaps(case, table), *at_lines.gaps(case, choice, checks, table, yardstick), *at_surface]
+    candidates = [
+        *in_model.gaps(case, table),
+        *at_lines.gaps(case, choice, checks, table, bounds, yardstick),
+        *at_surface,
+    ]
     is_required = case.settings.require_life is not None
     gaps: list[Gap] = []
     dismissed: list[Gap] = []

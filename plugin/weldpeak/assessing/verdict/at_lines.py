@@ -7,23 +7,17 @@ from typing import Any
 import numpy as np
 
 from weldpeak import reasons
-from weldpeak.arrays import Bools, Floats, Ints, dot, flags, matches, norm
+from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.assessing import scope
+from weldpeak.assessing.bounds import Bounds, lacks_a_valid_result
 from weldpeak.assessing.choice import Choice
 from weldpeak.assessing.lives import CheckResult
-from weldpeak.assessing.verdict.estimates import MARGIN, Candidate, Yardstick
+from weldpeak.assessing.verdict.estimates import Candidate, Yardstick
 from weldpeak.coverage import Gap
-from weldpeak.fatigue.life import compute_lives
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check
-from weldpeak.methods.peak_stress import peak_stress_law
 from weldpeak.methods.registry import METHODS
 from weldpeak.table import ACROSS_WELD, StationTable, plain
-
-_END_REACH = 4  # stations: the methods' rules exclude up to three at the end of a line
-_END_FACE = np.cos(np.radians(30))  # between a line and the normal of the face on which it ends squarely
-_END_SCATTER = 1.35  # half as many elements meet at an end node, whose raw stress therefore strays by up to this
-_STEEPEST_SLOPE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +30,16 @@ class _Estimates:
 
 
 def gaps(
-    case: Case, choice: Choice, checks: dict[Check[Any], CheckResult], table: StationTable, yardstick: Yardstick
+    case: Case,
+    choice: Choice,
+    checks: dict[Check[Any], CheckResult],
+    table: StationTable,
+    bounds: Bounds,
+    yardstick: Yardstick,
 ) -> Iterator[Candidate]:
     """At most one of each kind for each line. `table` has a row for every station of the model."""
-    fillets = case.survey.fillets
-    is_doubtful = case.scope.selected & (~table.is_valid | (fillets.is_bare & ~fillets.is_inside_corner))
-    estimates = _estimate(case, checks, table, is_doubtful)
+    is_doubtful = lacks_a_valid_result(case, table)
+    estimates = _Estimates(bounds.stress_mpa, bounds.life_cycles, bounds.utilisation)
     # A number from outside its method's validity may be shown, but never passes a check.
     unproven = np.zeros(case.count, bool)
     if (critical := table.worst()) is not None:
@@ -80,75 +78,6 @@ def _worst_of_each_line(case: Case, chosen: Bools, life_cycles: Floats) -> Itera
         own = welds.stations_of(line)
         stations = own.start + np.flatnonzero(chosen[own])
         yield int(stations[np.nan_to_num(life_cycles[stations], nan=0).argmin()]), welds.stations.nodes[stations]
-
-
-def _estimate(case: Case, checks: dict[Check[Any], CheckResult], table: StationTable, wanted: Bools) -> _Estimates:
-    """From the raw stress with its margin; at a plate's free edge, from the result next to it."""
-    survey = case.survey
-    neighbours, factors = _covering_neighbours(case, table, wanted)
-    is_covered = neighbours >= 0
-    mode_mpa = np.fmax(case.screening.mode_mpa, np.where(table.from_intensities[:, None], table.mode_mpa, np.nan))
-    mode_mpa = np.where((wanted & ~is_covered)[:, None], MARGIN * mode_mpa, np.nan)
-    by_raw = compute_lives(peak_stress_law(case), case.screening.signed, mode_mpa, case.loading, case.criteria)
-    stress = np.where(is_covered, factors * table.governing_mpa[neighbours], norm(mode_mpa))
-    life = np.where(is_covered, table.life_cycles[neighbours] / factors**_STEEPEST_SLOPE, by_raw.life_cycles)
-    utilisation = np.where(is_covered, factors * table.lives.utilisation[neighbours], by_raw.utilisation)
-    for result in checks.values():
-        is_shorter = result.is_certain & (result.lives.life_cycles < life)
-        stress[is_shorter] = result.stresses.mode_mpa[is_shorter].max(axis=1)
-        life[is_shorter] = result.lives.life_cycles[is_shorter]
-        is_higher = result.is_certain & (result.lives.utilisation > utilisation)
-        utilisation[is_higher] = result.lives.utilisation[is_higher]
-    # Yielding caps the stress, and an unfit material has no curve.
-    is_unbounded = survey.yielded | np.isin(case.scope.set_aside, list(scope.REMEDIES))
-    return _Estimates(*np.where(is_unbounded, np.nan, [stress, life, utilisation]))
-
-
-def _covering_neighbours(case: Case, table: StationTable, wanted: Bools) -> tuple[Ints, Floats]:
-    """For the stations at which a line runs out squarely through a plate's edge, the valid one that speaks for each.
-
-    The stress intensity falls towards a free edge, so only a rise of the plate's own stress, or a raw stress beyond
-    its usual scatter, can make such a station the worse one.
-
-    Returns
-    -------
-    neighbours : (stations,)
-        -1 for none.
-    factors : (stations,)
-        On the neighbour's stress; at least 1.
-    """
-    stations = case.survey.welds.stations
-    is_sound = table.is_valid & ~wanted
-    neighbours = np.full(case.count, -1)
-    for end in _square_ends(case).tolist():
-        inward = 1 if stations.before[end] < 0 else -1
-        row = end + inward * np.arange(_END_REACH + 1)
-        row = row[(row >= 0) & (row < case.count)]
-        row = row[stations.lines[row] == stations.lines[end]]
-        if is_sound[row].any():
-            first = is_sound[row].argmax()
-            neighbours[row[:first]] = row[first]
-    neighbours[~wanted | case.survey.yielded | np.isnan(table.raw_eq_peak_mpa)] = -1
-
-    across, along, shear = np.einsum("ns,snc->cn", case.screening.cycle_weights, case.survey.beside.stress)
-    in_plate = case.settings.scale * np.sqrt(across**2 + along**2 + 3 * shear**2)
-    level = np.fmax(table.raw_eq_peak_mpa, np.fmax(table.sharp_mpa, in_plate))[neighbours]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rises = np.fmax(in_plate / in_plate[neighbours], table.raw_eq_peak_mpa / (_END_SCATTER * level))
-    neighbours[np.isinf(rises)] = -1
-    return neighbours, np.where(neighbours >= 0, np.fmax(rises, 1), 1)
-
-
-def _square_ends(case: Case) -> Ints:
-    """The stations at which a line, and the material with it, ends on a face normal to it."""
-    welds = case.survey.welds
-    stations = welds.stations
-    ends = np.flatnonzero(stations.is_end & ~stations.at_junction)
-    corners = welds.surface.corners.ravel()
-    touching = np.flatnonzero(flags(stations.nodes[ends], len(welds.surface.points))[corners])
-    end, corner = matches(stations.nodes[ends], corners[touching])
-    outward = stations.tangents[ends] * np.where(stations.before[ends] < 0, -1, 1)[:, None]
-    return np.unique(ends[end[dot(outward[end], welds.surface.normals[touching[corner] // 4]) > _END_FACE]])
 
 
 def _why_doubtful(case: Case, choice: Choice, table: StationTable, station: int) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""What the search for gaps shares: the margin on a rough stress, and what an estimate is held against."""
+"""What the search for gaps shares: a possible gap, and what an estimate is held against."""
 
 from dataclasses import dataclass, field
 
@@ -9,9 +9,6 @@ from weldpeak.coverage import Gap
 from weldpeak.methods.case import Case
 from weldpeak.table import StationTable
 
-# On a stress from outside its method's rules. Ansys's constants have read up to 27 % low on other meshes, which alone
-# asks for 1.37.
-MARGIN = 1.5
 _SAME_LIFE = 1.1**3  # a tenth more stress is within the methods' own tolerance
 
 

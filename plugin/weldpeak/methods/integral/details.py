@@ -24,6 +24,7 @@ class IntegralValues:
     t_stress_mpa: float  # at a crack; signed, from the start of the cycle to its end
     ring_radius_mm: float
     window_mm: float  # the length along the line that is integrated
+    stiffness_factor: float  # included in K and T, for a coarse mesh's stiffness at a root; NaN if not corrected
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class IntegralDetails(Details):
     ring_radius_mm: Floats
     window_mm: Floats
     modulus_factor: Floats
+    stiffness_factor: Floats
 
     def point_fields(self, row: int) -> dict[str, Any]:
         if self.excluded[row]:
@@ -57,6 +59,8 @@ class IntegralDetails(Details):
         if self.excluded[row]:
             return []
         rows = [("ring", f"radius {formats.length(self.ring_radius_mm[row])} mm")]
+        if math.isfinite(self.stiffness_factor[row]):
+            rows.append(("stiff mesh", f"K is raised by {self.stiffness_factor[row]:.3f}, as a refined patch shows"))
         if math.isfinite(self.t_stress_mpa[row]):
             rows.insert(0, ("T-stress", f"{formats.stress(self.t_stress_mpa[row])} MPa"))
         return rows

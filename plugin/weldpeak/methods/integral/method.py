@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, Texts, highest, lowest, norm
+from weldpeak.arrays import Floats, Ints, Texts, group_max, highest, lowest, norm
 from weldpeak.fatigue import modes
 from weldpeak.mechanics import williams
 from weldpeak.mechanics.control_volume import with_t_stress
@@ -15,6 +15,7 @@ from weldpeak.methods.integral.details import COLUMNS, IntegralDetails
 from weldpeak.methods.integral.evaluation import root_error
 from weldpeak.methods.method import Stresses
 from weldpeak.methods.peak_stress import PeakStressMethod, energy_factors, peak_stress_law
+from weldpeak.model.tensors import beyond_plane_strain
 from weldpeak.notices import Code, Notice
 from weldpeak.table import StationTable
 
@@ -34,6 +35,13 @@ _LINEAR_TETRAHEDRA = Notice(
 )
 _FINE_ROOT = 7  # elements across
 _LARGEST_ROOT_ERROR = 0.2
+_USUAL_ERROR = 0.03
+_ERROR_AT_PLAIN_TOES = 0.015
+_PLAIN_TOE_FROM_DEG = 120
+_PLAIN_RING = 1.6  # elements
+_NEGLIGIBLE_ERROR = 0.02
+_WORTH_RELIEVING = 0.25  # of the highest stress: a root with less has sixty times the life
+_MOST_RELIEVED = 8  # roots, at a second or two each
 _NOTABLE_T = 1.05  # the stress with the T-stress over that without
 
 
@@ -49,6 +57,8 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
         integrate = partial(intensities.find_intensities, case.survey, scope.selected, scope.poisson)
         found = case.memory.recall("intensities", inputs, integrate)
         values, own_reasons, modulus_factor = found.with_modulus(scope.youngs_modulus / (2 + 2 * scope.poisson))
+        relief = _relief(case, found, values[..., :3])
+        values *= np.nan_to_num(relief, nan=1)[:, None]
         values[:, excluded != ""] = np.nan
         excluded = np.where(excluded != "", excluded, own_reasons)
 
@@ -72,8 +82,10 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
             ring_radius_mm=found.rings.radii,
             window_mm=found.rings.halves.sum(axis=1),
             modulus_factor=modulus_factor,
+            stiffness_factor=relief,
         )
         error_at_roots = np.fmin(root_error(_elements_across(case)), _LARGEST_ROOT_ERROR)
+        error_at_roots = np.where(np.isnan(relief), error_at_roots, np.fmin(error_at_roots, _USUAL_ERROR))
         sharp_notch = SharpNotch(
             excluded=excluded,
             mode_mpa=mode_mpa / np.sqrt(c_w),
@@ -98,9 +110,26 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
             sharp_notch=sharp_notch,
         )
 
+    def possible_error(self, case: Case, stresses: Stresses[IntegralDetails]) -> Floats:
+        """(stations,): the share by which the energy itself may exceed the integral's stress.
+
+        Beside the mesh's error, K leaves out the stress along the line, and the further terms of a narrow notch.
+        """
+        survey = case.survey
+        details = stresses.details
+        sizes = survey.tips.size_across
+        is_plain = survey.welds.stations.openings > _PLAIN_TOE_FROM_DEG
+        is_plain &= np.isnan(details.stiffness_factor) & (details.ring_radius_mm > _PLAIN_RING * sizes)
+        tip_stresses = np.array([survey.tip_stress(number, case.memory) for number in survey.sets])
+        signed = beyond_plane_strain(tip_stresses, survey.welds.stations.tangents, case.scope.poisson)
+        along = case.settings.scale * np.subtract(*case.loading.extremes(signed))
+        with_along = np.hypot(1, along / np.maximum(details.eq_peak_mpa, 1e-30))
+        return np.where(is_plain, _ERROR_AT_PLAIN_TOES, _USUAL_ERROR) + with_along - 1
+
     def check_line(self, line: CheckedLine, stresses: Stresses[IntegralDetails], table: StationTable) -> Findings:
         governs = line.at(table.assessed) & (line.at(table.method) == self.name)
-        if line.is_root and governs.any() and line.index not in stresses.violations:
+        is_corrected = np.isfinite(line.at(stresses.details.stiffness_factor)).any()
+        if line.is_root and governs.any() and not is_corrected and line.index not in stresses.violations:
             yield from _coarse_root(line)
         factors = line.at(stresses.details.modulus_factor)[line.at(stresses.excluded) == ""]
         if np.any(factors != 1):
@@ -114,10 +143,30 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
             yield from _t_stress(line.case, line.worst, stresses, table)
 
     def describe(self, case: Case, stresses: Stresses[IntegralDetails]) -> str:
-        return "the notch integral, which reads up to about 3 % low at toes, and more at coarse roots"
+        if np.isfinite(stresses.details.stiffness_factor).any():
+            return "the notch integral, corrected by a refined patch at the most stressed roots"
+        return "the notch integral"
 
 
 INTEGRAL = NotchIntegralMethod()
+
+
+def _relief(case: Case, found: intensities.Intensities, signed_k: Floats) -> Floats:
+    """(stations,): the factor that corrects a coarse mesh at the roots that matter, and near them; NaN elsewhere."""
+    survey = case.survey
+    per_intensity = _stress_per_intensity(case)
+    stress = norm(norm(signed_k * per_intensity).T)
+    is_coarse_root = survey.is_root & ~(root_error(_elements_across(case)) < _NEGLIGIBLE_ERROR)
+    of_lines = group_max(survey.welds.stations.lines[is_coarse_root], stress[is_coarse_root], len(survey.welds))
+    ranked = np.argsort(-of_lines)[:_MOST_RELIEVED]
+    roots = ranked[of_lines[ranked] > _WORTH_RELIEVING * highest(stress)].tolist()
+    if not roots or survey.model.mesh.is_plane:
+        return np.full(case.count, np.nan)
+
+    from weldpeak.methods.integral.relief import relief_factors  # slow to load
+
+    inputs = found, roots, per_intensity.tobytes(), case.scope.youngs_modulus.tobytes()
+    return case.memory.recall("relief", inputs, partial(relief_factors, case, signed_k, per_intensity, roots))
 
 
 def _stress_per_intensity(case: Case) -> Floats:

@@ -4,13 +4,13 @@ import dataclasses
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Texts, dot
+from weldpeak.arrays import Floats, Texts
 from weldpeak.fatigue import codes
 from weldpeak.fatigue.life import Lives
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check, Stresses
 from weldpeak.methods.weld_classes.classes import ClassDetails, columns_of, on_classes
-from weldpeak.model.tensors import as_matrices
+from weldpeak.model.tensors import beyond_plane_strain
 from weldpeak.table import StationTable
 from weldpeak.welds.beside import ALONG, SHEAR
 
@@ -59,5 +59,4 @@ def _from_the_tip(case: Case) -> Floats:
     survey = case.survey
     tangents = survey.welds.stations.tangents
     stresses = np.array([survey.tip_stress(number, case.memory) for number in survey.sets])
-    along = dot(np.einsum("snij,nj->sni", as_matrices(stresses), tangents), tangents)
-    return along - case.scope.poisson * (stresses[..., :3].sum(axis=-1) - along)
+    return beyond_plane_strain(stresses, tangents, case.scope.poisson)

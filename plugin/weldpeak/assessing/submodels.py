@@ -1,0 +1,73 @@
+"""Where `auto` solves a submodel: at stations without a valid result that could govern, and to check the integral."""
+
+import dataclasses
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints, flags, lowest
+from weldpeak.assessing.bounds import Bounds
+from weldpeak.assessing.choice import Choice
+from weldpeak.methods.case import Case
+from weldpeak.methods.integral.method import INTEGRAL
+from weldpeak.methods.section.method import HFMI
+from weldpeak.methods.submodel.method import SUBMODEL
+from weldpeak.settings.groups import AUTO
+from weldpeak.table import ACROSS_WELD, StationTable
+
+MOST_PATCHES = 300  # what is left then stays a gap
+_CONFIRMED_BEYOND = 0.02  # the integral's possible error
+_OTHER_CHECK = 1.1**3  # a further check at a station without a result may fall this far short of the critical life
+
+
+def with_submodels(case: Case, choice: Choice, table: StationTable, bounds: Bounds) -> Choice:
+    """The same `choice` if no further station needs one. `table` and `bounds` are those that it gave."""
+    if case.settings.method != AUTO or not case.scope.active.any():
+        return choice
+    excluded = SUBMODEL.applies(case)
+    was_tried = flags(np.concatenate([np.zeros(0, int), *choice.patches]), case.count)[:-1]
+    # A submodel is of the untreated notch.
+    is_open = case.scope.active & (excluded == "") & (HFMI.applies(case) != "") & ~was_tried
+    patches = _where_bounds_could_govern(case, choice, table, bounds, is_open & ~table.is_valid)
+    patches = patches or _to_confirm(case, choice, table, is_open)
+    if not patches:
+        return choice
+
+    choice = dataclasses.replace(choice, patches=(*choice.patches, *patches))
+    solved = SUBMODEL.at_groups(case, excluded, choice.patches)
+    # Of two valid methods the worse decides.
+    is_worse = solved.details.band_life_cycles[:, 0] < table.life_cycles
+    return choice.overruled_by(SUBMODEL, solved, solved.has_value & (~table.is_valid | is_worse))
+
+
+def _where_bounds_could_govern(
+    case: Case, choice: Choice, table: StationTable, bounds: Bounds, is_open: Bools
+) -> list[Ints]:
+    """The worst bound first, since each result may shorten the life that the others are held against."""
+    shortest = lowest(np.append(table.life_cycles[table.is_valid & case.scope.active], np.inf))
+    is_met_so_far = not np.any(table.lives.utilisation[table.is_valid & case.scope.active] > 1)
+    patches: list[Ints] = []
+    while len(choice.patches) + len(patches) < MOST_PATCHES:
+        could_govern = (bounds.life_across_weld < shortest) | (_OTHER_CHECK * bounds.life_cycles < shortest)
+        is_open = is_open & (could_govern | (is_met_so_far & (bounds.utilisation > 1)))
+        if not is_open.any():
+            break
+        case.progress(f"Solving submodels: {is_open.sum()} more nodes could govern")
+        worst = int(np.where(is_open, bounds.life_cycles, np.inf).argmin())
+        patches.append(SUBMODEL.sharing_a_patch(case, worst, is_open))
+        is_open[patches[-1]] = False
+        solved = SUBMODEL.at_groups(case, SUBMODEL.applies(case), patches[-1:])
+        shortest = lowest(np.append(solved.details.band_life_cycles[:, 0], shortest))
+    return patches
+
+
+def _to_confirm(case: Case, choice: Choice, table: StationTable, is_open: Bools) -> list[Ints]:
+    """The critical point, if the integral gives it and may be wrong by much."""
+    lives: Floats = np.where(case.scope.active & table.assessed, table.life_cycles, np.inf)
+    critical = int(lives.argmin())
+    is_by_integral = INTEGRAL.governs(table)[critical] and table.check[critical] == ACROSS_WELD
+    if not (is_open[critical] and is_by_integral and np.isfinite(lives[critical])):
+        return []
+    if INTEGRAL.possible_error(case, choice.results[INTEGRAL])[critical] <= _CONFIRMED_BEYOND:
+        return []
+    case.progress("Confirming the critical point by a submodel")
+    return [np.array([critical])]

@@ -1,0 +1,57 @@
+"""Solves one patch, and reads it at each of its stations. Importing this loads SciPy and NGSolve."""
+
+import numpy as np
+
+from weldpeak.arrays import Floats, Ints, unit
+from weldpeak.mechanics.tip_fields import SLIDING, TEARING
+from weldpeak.methods.case import Case
+from weldpeak.methods.submodel.picture import cut_away
+from weldpeak.methods.submodel.readings import Energy, Reading
+from weldpeak.patches.grading import FINE_MESH_ERROR
+from weldpeak.patches.notch_field import Notch, NotchField
+from weldpeak.patches.patch import PatchError
+from weldpeak.patches.solution import PatchSolution, solve
+from weldpeak.patches.source import Source
+
+
+def solve_patch(case: Case, stations: Ints, rings: int) -> list[Reading] | str:
+    """A reading for each of the `stations`, from a patch of so many `rings` of elements; or why there is none."""
+    source = Source.kept_in(case.memory, case.survey)
+    try:
+        mesh = source.mesh_round(stations, rings, float(case.scope.control_radius[stations[0]]))
+        solution = solve(source, mesh, case.scope.material_at(stations[0]))
+    except PatchError as error:
+        return str(error)
+    return [_read(case, solution, station) for station in stations.tolist()]
+
+
+def _read(case: Case, solution: PatchSolution, station: int) -> Reading:
+    radius = float(case.scope.control_radius[station])
+    notch = Notch.at(case.survey, station)
+    return Reading(
+        energy=_by_mode(NotchField(solution, notch, radius)),
+        mesh_error=FINE_MESH_ERROR,
+        imbalance=solution.imbalance_at(case.survey.welds.stations.nodes[station]),
+        elements=len(solution.mesh.patch.elements),
+        unknowns=solution.mesh.points.size,
+        picture=cut_away(solution, notch, case.screening.cycle_weights[station], radius),
+    )
+
+
+def _by_mode(field: NotchField) -> Energy:
+    """Mode III is the shear along the line, and mode II the projection on Williams' field.
+
+    All the rest counts as mode I, whose curve is the lower one: the T-stress, the stress along the line, and whatever
+    an end or a corner adds.
+    """
+    exists = ~field.notch.vanishing[..., None]
+    of_sliding = unit(field.of_unit_intensities[SLIDING])
+    sliding = (field.solved @ of_sliding)[..., None] * of_sliding * exists[:, SLIDING]
+    tearing = field.antiplane() * exists[:, TEARING]
+    forms = [_form(part) for part in (field.solved - sliding - tearing, sliding, tearing)]
+    return Energy(np.stack(forms, axis=1), _form(field.along_the_line()), field.intensities())
+
+
+def _form(vectors: Floats) -> Floats:
+    """(drives, sets, sets): the scalar products of (drives, sets, entries)."""
+    return vectors @ vectors.swapaxes(1, 2)

@@ -1,0 +1,137 @@
+"""The model that patches are cut from, with what all of them share."""
+
+from functools import cached_property, partial
+
+import numpy as np
+
+from weldpeak.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    components,
+    distinct,
+    first_of_each,
+    flags,
+    group_argmin,
+    norm,
+    positions,
+)
+from weldpeak.memory import Memory
+from weldpeak.model.elements import is_misshapen
+from weldpeak.patches.fine_mesh import FineMesh
+from weldpeak.patches.grading import Focus, graded
+from weldpeak.patches.patch import Neighbours, Patch, PatchError
+from weldpeak.patches.tetrahedra import Tetrahedra, edge_keys
+from weldpeak.welds.supports import all_supported_nodes
+from weldpeak.welds.survey import Survey
+
+TOO_LARGE = "its patch would have too many elements"
+MISSHAPEN = "an element of its patch is flat or turned inside out"
+
+_MOST_ELEMENTS = 12_000  # coarse ones; a usual patch has under 2,000
+_LEAST_RADIUS = 4  # control radii
+_REACH_OF_A_RING = 0.8  # element sizes
+_MOST_ROOTS = 2
+_MOST_KEPT_VALUES = 30_000_000  # of the displacements of all sets; more are read anew for each patch
+
+
+class Source:
+    """Cuts and refines any number of patches of one surveyed solid model."""
+
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        self._neighbours = Neighbours(survey.model.mesh)
+        self._kept: dict[int, Floats] = {}
+
+    @classmethod
+    def kept_in(cls, memory: Memory, survey: Survey) -> "Source":
+        """The one that all methods share."""
+        return memory.recall("source of patches", survey, partial(cls, survey))
+
+    def mesh_round(self, stations: Ints, rings: int, control_radius: float) -> FineMesh:
+        """So many `rings` of elements, fine enough for the control volume of this radius in mm at each station.
+
+        A root's false stiffness also takes load off the lines near it, so the patch holds such roots too.
+        """
+        survey = self.survey
+        size = survey.tips.size_across[stations].mean()
+        roots = self.nearest_of_other_lines(stations, survey.is_root, 2 * _REACH_OF_A_RING * rings * size)
+        tips = self._tips(stations)
+        elements = self._neighbours.round(tips, rings, _LEAST_RADIUS * control_radius)
+        if len(roots):
+            elements = np.union1d(elements, self._neighbours.round(self._tips(roots[:_MOST_ROOTS]), rings))
+        patch = self._patch(elements)
+        all_stations = survey.welds.stations
+        is_corner = (all_stations.is_end & ~survey.ends_on_plane) | all_stations.at_junction
+        corners = self._tips(stations[is_corner[stations]])
+        return self._refined(
+            patch, Focus(positions(patch.nodes, tips), positions(patch.nodes, corners), control_radius)
+        )
+
+    def nearest_of_other_lines(self, stations: Ints, among: Bools, reach: float) -> Ints:
+        """Of each other line within `reach`, its station `among` (a mask) that is nearest to these; nearest first."""
+        all_stations = self.survey.welds.stations
+        others = np.flatnonzero(among & ~np.isin(all_stations.lines, all_stations.lines[stations]))
+        distances = norm(all_stations.points[others] - all_stations.points[stations].mean(axis=0))
+        others = others[distances < reach]
+        distances = distances[distances < reach]
+        if not len(others):
+            return others
+        nearest = group_argmin(all_stations.lines[others], distances)
+        return others[nearest[np.argsort(distances[nearest])]]
+
+    def displacements(self, nodes: Ints) -> Floats:
+        """(nodes, sets, 3) in mm."""
+        return np.stack([self._displacements(number)[nodes] for number in self.survey.sets], axis=1)
+
+    def _displacements(self, result_set: int) -> Floats:
+        if result_set in self._kept:
+            return self._kept[result_set]
+        model = self.survey.model
+        read = model.results.displacements(result_set) * model.known_units().length_mm
+        if read.size * (len(self._kept) + 1) <= _MOST_KEPT_VALUES:
+            self._kept[result_set] = read
+        return read
+
+    @cached_property
+    def is_supported(self) -> Bools:
+        """(faces of the surface,): whether contact acts on it, or a support that is no plane of symmetry."""
+        survey = self.survey
+        surface = survey.welds.surface
+        nodes = all_supported_nodes(survey.model, surface, survey.parities, survey.sets)
+        return np.asarray(flags(nodes, len(surface.points))[surface.corners].all(axis=1))
+
+    @cached_property
+    def smooth_faces(self) -> Ints:
+        """(faces of the surface,): a label that they share unless a sharp edge lies between them."""
+        welds = self.survey.welds
+        twins = welds.surface.twins
+        halves = np.flatnonzero((twins >= 0) & ~welds.is_sharp[:-1])
+        return components(halves // 4, twins[halves] // 4, len(welds.surface.corners))
+
+    @cached_property
+    def _line_edges(self) -> tuple[Ints, Bools]:
+        """Their nodes (n, 2), and whether each is on a root. A gap has an edge at both of its corners."""
+        welds = self.survey.welds
+        halves = np.append(welds.edges.halves, welds.edges.opposites)
+        ends = np.column_stack([welds.surface.origins[halves], welds.surface.targets[halves]])
+        is_root = np.tile(flags(welds.stations.edges[self.survey.is_root], len(welds.edges.halves))[:-1], 2)
+        once = first_of_each(np.unique(edge_keys(ends), return_inverse=True)[1])[1]
+        return ends[once], is_root[once]
+
+    def _tips(self, stations: Ints) -> Ints:
+        all_stations = self.survey.welds.stations
+        return distinct(np.append(all_stations.nodes[stations], all_stations.far_nodes[stations]))
+
+    def _patch(self, elements: Ints) -> Patch:
+        if len(elements) > _MOST_ELEMENTS:
+            raise PatchError(TOO_LARGE)
+        if is_misshapen(self.survey.model.mesh, elements).any():
+            raise PatchError(MISSHAPEN)
+        return Patch.of(self.survey.model.mesh, elements)
+
+    def _refined(self, patch: Patch, focus: Focus) -> FineMesh:
+        ends, is_root = self._line_edges
+        ends = positions(patch.nodes, ends)
+        within = ends.min(axis=1) >= 0
+        return FineMesh.of(patch, graded(Tetrahedra.filling(patch, ends[within], is_root[within]), focus))
