@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from weldpeak import formats
-from weldpeak.arrays import Array, Bools, Floats, Ints, dot, flags, matches, norm
+from weldpeak.arrays import Array, Bools, Floats, Ints, dot, flags, group_min, matches, norm
 from weldpeak.assessing import scope
 from weldpeak.assessing.lives import CheckResult
 from weldpeak.fatigue.life import compute_lives
@@ -19,6 +19,7 @@ from weldpeak.table import Details, Rows, StationTable
 # On a stress from outside its method's rules. Ansys's constants have read up to 27 % low on other meshes, which alone
 # asks for 1.37.
 MARGIN = 1.5
+_WHOLE_MARGIN = 1.2  # on the stresses that no constant enters. Submodels have come up to 1.04 of them
 
 _END_REACH = 4  # stations: the methods' rules exclude up to three at the end of a line
 _END_FACE = np.cos(np.radians(30))  # between a line and the normal of the face on which it ends squarely
@@ -98,9 +99,12 @@ def _from_own_stress(case: Case, table: StationTable, stations: Ints) -> Floats:
 
     stresses = np.array([survey.tip_stress(number, case.memory)[stations] for number in survey.sets])
     along = ranges(beyond_plane_strain(stresses, all_stations.tangents[stations], poisson)) / np.sqrt(1 - poisson**2)
-    whole = norm(ranges(stresses) * _IN_THE_TENSOR) * case.screening.opening_weight[stations]
+    # All lines at a corner share its energy, and the sharper ones overrate it.
+    node = np.unique(all_stations.nodes, return_inverse=True)[1]
+    weights = group_min(node, case.screening.opening_weight, case.count)[node[stations]]
+    whole = weights * norm(ranges(stresses) * _IN_THE_TENSOR)
     is_corner = (all_stations.at_junction | (all_stations.is_end & ~survey.ends_on_plane))[stations]
-    mode_mpa[:, 0] = np.maximum(np.hypot(mode_mpa[:, 0], along), MARGIN * whole * is_corner)
+    mode_mpa[:, 0] = np.maximum(np.hypot(mode_mpa[:, 0], _WHOLE_MARGIN * along), _WHOLE_MARGIN * whole * is_corner)
     return mode_mpa
 
 

@@ -10,7 +10,6 @@ from weldpeak.arrays import (
     Ints,
     components,
     distinct,
-    first_of_each,
     flags,
     group_argmin,
     norm,
@@ -21,7 +20,7 @@ from weldpeak.model.elements import is_misshapen
 from weldpeak.patches.fine_mesh import FineMesh
 from weldpeak.patches.grading import Focus, graded
 from weldpeak.patches.patch import Neighbours, Patch, PatchError
-from weldpeak.patches.tetrahedra import Tetrahedra, edge_keys
+from weldpeak.patches.tetrahedra import Tetrahedra
 from weldpeak.welds.supports import all_supported_nodes
 from weldpeak.welds.survey import Survey
 
@@ -32,30 +31,37 @@ _MOST_ELEMENTS = 12_000  # coarse ones; a usual patch has under 2,000
 _LEAST_RADIUS = 4  # control radii
 _REACH_OF_A_RING = 0.8  # element sizes
 _MOST_ROOTS = 2
+_LIGHTLY_LOADED = 0.3  # of the stress at the stations: a root with less bears on them no more than a toe does
 _MOST_KEPT_VALUES = 30_000_000  # of the displacements of all sets; more are read anew for each patch
 
 
 class Source:
-    """Cuts and refines any number of patches of one surveyed solid model."""
+    """Cuts and refines any number of patches of one surveyed solid model.
 
-    def __init__(self, survey: Survey) -> None:
+    `peaks` (sets, stations, 3) are the nodal stresses of the three modes, which tell the lines that bear a load.
+    """
+
+    def __init__(self, survey: Survey, peaks: Floats) -> None:
         self.survey = survey
+        self._peaks = np.nan_to_num(norm(peaks))
         self._neighbours = Neighbours(survey.model.mesh)
         self._kept: dict[int, Floats] = {}
 
     @classmethod
-    def kept_in(cls, memory: Memory, survey: Survey) -> "Source":
+    def kept_in(cls, memory: Memory, survey: Survey, peaks: Floats) -> "Source":
         """The one that all methods share."""
-        return memory.recall("source of patches", survey, partial(cls, survey))
+        return memory.recall("source of patches", survey, partial(cls, survey, peaks))
 
     def mesh_round(self, stations: Ints, rings: int, control_radius: float) -> FineMesh:
         """So many `rings` of elements, fine enough for the control volume of this radius in mm at each station.
 
-        A root's false stiffness also takes load off the lines near it, so the patch holds such roots too.
+        A loaded root's false stiffness also takes load off the lines near it, so the patch holds such roots too.
         """
         survey = self.survey
         size = survey.tips.size_across[stations].mean()
-        roots = self.nearest_of_other_lines(stations, survey.is_root, 2 * _REACH_OF_A_RING * rings * size)
+        is_loaded = np.any(self._peaks > _LIGHTLY_LOADED * self._peaks[:, stations].max(axis=1, keepdims=True), axis=0)
+        is_loaded_root = survey.is_root & is_loaded
+        roots = self.nearest_of_other_lines(stations, is_loaded_root, 2 * _REACH_OF_A_RING * rings * size)
         tips = self._tips(stations)
         elements = self._neighbours.round(tips, rings, _LEAST_RADIUS * control_radius)
         if len(roots):
@@ -64,9 +70,16 @@ class Source:
         all_stations = survey.welds.stations
         is_corner = (all_stations.is_end & ~survey.ends_on_plane) | all_stations.at_junction
         corners = self._tips(stations[is_corner[stations]])
-        return self._refined(
-            patch, Focus(positions(patch.nodes, tips), positions(patch.nodes, corners), control_radius)
+        ends = positions(patch.nodes, self._line_edges)
+        ends = ends[ends.min(axis=1) >= 0]
+        focus = Focus(
+            nodes=positions(patch.nodes, tips),
+            corners=positions(patch.nodes, corners),
+            control_radius=control_radius,
         )
+        on_loaded_root = flags(self._tips(np.flatnonzero(is_loaded_root)), len(survey.model.mesh.coordinates))
+        is_root = on_loaded_root[patch.nodes[ends]].all(axis=1)
+        return FineMesh.of(patch, graded(Tetrahedra.filling(patch, ends, is_root), focus))
 
     def nearest_of_other_lines(self, stations: Ints, among: Bools, reach: float) -> Ints:
         """Of each other line within `reach`, its station `among` (a mask) that is nearest to these; nearest first."""
@@ -110,14 +123,13 @@ class Source:
         return components(halves // 4, twins[halves] // 4, len(welds.surface.corners))
 
     @cached_property
-    def _line_edges(self) -> tuple[Ints, Bools]:
-        """Their nodes (n, 2), and whether each is on a root. A gap has an edge at both of its corners."""
+    def _line_edges(self) -> Ints:
+        """(n, 2): their nodes. A gap has an edge at both of its corners."""
         welds = self.survey.welds
         halves = np.append(welds.edges.halves, welds.edges.opposites)
-        ends = np.column_stack([welds.surface.origins[halves], welds.surface.targets[halves]])
-        is_root = np.tile(flags(welds.stations.edges[self.survey.is_root], len(welds.edges.halves))[:-1], 2)
-        once = first_of_each(np.unique(edge_keys(ends), return_inverse=True)[1])[1]
-        return ends[once], is_root[once]
+        return np.unique(
+            np.sort(np.column_stack([welds.surface.origins[halves], welds.surface.targets[halves]])), axis=0
+        )
 
     def _tips(self, stations: Ints) -> Ints:
         all_stations = self.survey.welds.stations
@@ -129,9 +141,3 @@ class Source:
         if is_misshapen(self.survey.model.mesh, elements).any():
             raise PatchError(MISSHAPEN)
         return Patch.of(self.survey.model.mesh, elements)
-
-    def _refined(self, patch: Patch, focus: Focus) -> FineMesh:
-        ends, is_root = self._line_edges
-        ends = positions(patch.nodes, ends)
-        within = ends.min(axis=1) >= 0
-        return FineMesh.of(patch, graded(Tetrahedra.filling(patch, ends[within], is_root[within]), focus))

@@ -34,7 +34,7 @@ class Tetrahedra:
     line_edges : (n, 2)
         The edges that lie on weld lines.
     is_root : (n,)
-        Whether that line is a root.
+        Whether that line is a root that bears a load.
     """
 
     points: Floats

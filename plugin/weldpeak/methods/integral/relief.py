@@ -40,7 +40,7 @@ def relief_factors(case: Case, signed_k: Floats, per_intensity: Floats, roots: l
         The indices of the lines to correct, the most important first.
     """
     survey = case.survey
-    source = Source.kept_in(case.memory, survey)
+    source = Source.kept_in(case.memory, survey, case.screening.signed)
     lines = survey.welds.stations.lines
     stress = _smoothed(case, _over_all_sets(signed_k * per_intensity))
     factors = np.full(len(survey.welds), np.nan)

@@ -16,7 +16,7 @@ from weldpeak.patches.source import Source
 
 def solve_patch(case: Case, stations: Ints, rings: int) -> list[Reading] | str:
     """A reading for each of the `stations`, from a patch of so many `rings` of elements; or why there is none."""
-    source = Source.kept_in(case.memory, case.survey)
+    source = Source.kept_in(case.memory, case.survey, case.screening.signed)
     try:
         mesh = source.mesh_round(stations, rings, float(case.scope.control_radius[stations[0]]))
         solution = solve(source, mesh, case.scope.material_at(stations[0]))
