@@ -13,12 +13,13 @@ from weldpeak.tools.joints.solver import solve_solid
 
 Row = dict[str, Any]
 
+DATA = Path(__file__).parent / "data"
 _FOLDER = tempfile.TemporaryDirectory()
 
 
 def published(name: str) -> list[Row]:
     """The first line of each file says where its figures come from."""
-    lines = (Path(__file__).parent / "data" / f"{name}.csv").read_text(encoding="utf-8").splitlines()[1:]
+    lines = (DATA / f"{name}.csv").read_text(encoding="utf-8").splitlines()[1:]
     return [{key: _number(text) for key, text in row.items()} for row in csv.DictReader(lines)]
 
 

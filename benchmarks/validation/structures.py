@@ -21,6 +21,7 @@ from weldpeak.tools.joints.rst_writer import Block, Solved, write_rst
 
 NOMINAL_MPA = 100.0
 GRADING = 0.6
+ROOT_GAP = 0.04  # at the mouth of a root that is drawn as a wedge
 
 _FOLDER = tempfile.TemporaryDirectory()
 
@@ -81,12 +82,15 @@ def hollow_section(width: float = 60, depth: float = 44, wall: float = 5, leg: f
     return Structure("hollow section", whole * shapes.box((0, -99, 0), (99, 99, 99)), supports, [_pull("y", 50)])
 
 
-def tee(plate: float = 10, attachment: float = 8, leg: float = 6, half_width: float = 20) -> Structure:
-    """An eighth of a cruciform joint, whose welds run out through the plate's free edge."""
+def tee(
+    plate: float = 10, attachment: float = 8, leg: float = 6, half_width: float = 20, with_root: bool = False
+) -> Structure:
+    """An eighth of a cruciform joint, whose welds run out through the free edge. With a root, they carry the load."""
     top, side = plate / 2, attachment / 2
     length = side + leg + 3 * plate
     fillet = [(side + leg, top), (side, top + leg)]
-    outline = [(0, 0), (length, 0), (length, top), *fillet, (side, top + leg + 12), (0, top + leg + 12)]
+    slit = [(side, 0), (side, top), (side + ROOT_GAP, 0)] * with_root
+    outline = [(0, 0), *slit, (length, 0), (length, top), *fillet, (side, top + leg + 12), (0, top + leg + 12)]
     return Structure("tee", shapes.extruded(shapes.polygon(outline), half_width), _planes("xyz"), [_pull("x", length)])
 
 

@@ -35,6 +35,11 @@ def stress(value_mpa: float) -> str:
     return f"{value_mpa:.2g}" if 1e-3 < abs(value_mpa) < 1 else fixed(value_mpa)
 
 
+def band(low_mpa: float, high_mpa: float) -> str:
+    """Short enough for a table's cell."""
+    return f"{low_mpa:.0f}-{high_mpa:.0f}" if high_mpa >= 100 else f"{stress(low_mpa)}-{stress(high_mpa)}"
+
+
 def percent(share: float) -> str:
     return f"{round(100 * share, 1) + 0.0:+.1f} %"
 

@@ -13,6 +13,7 @@ from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve
 from weldpeak.fatigue.life import Lives, Pass
 
 ACROSS_WELD = "across-weld"  # the check that every method makes
+BOUNDS = "bounds"  # among a table's details: those of the stations without a valid result
 
 Rows = list[tuple[str, str]]  # a name and a text in each
 Triple = tuple[float, float, float]
@@ -110,6 +111,10 @@ class Details:
     def terms(self, table: "StationTable", row: int) -> list[tuple[str, ...]]:
         """The terms of the sum over the modes: a name, and a text for each mode."""
         return []
+
+    def stands_alone(self) -> bool:
+        """Whether, where its method governs, its `terms` and `formulas` need no other method's."""
+        return False
 
     def formulas(self) -> tuple[str, ...]:
         """Those that join the terms."""

@@ -48,7 +48,7 @@ def test_from_the_button_to_the_plot(mapdl, press, result):
     ((title, plotted),) = mapdl.plots
     toe = weldpeak.read(result).selection("TOE") + 1
     assert [plotted[node] for node in toe] == pytest.approx([0, *[113.58] * 5, 0], abs=0.01)
-    assert "113.6 MPa 5180000 cycles" in title
+    assert "113.6 MPa; another place may govern" in title  # the constants are not for this solver
     assert (mapdl.stress, mapdl.result_set) == ({}, 1)  # the real stresses are back
 
 

@@ -39,7 +39,7 @@ def test_every_ansys_file(ansys_files, run):
 
 
 def test_three_lines_meet_between_unlike_bodies(ansys_files):
-    found = weldpeak.assess(ansys_files / "notch_multibody_185_v242.rst", material="steel")
+    found = weldpeak.assess(ansys_files / "notch_multibody_185_v242.rst", material="steel", method="psm")
     lines = [([point.node for point in line.points], round(line.opening_angle_deg)) for line in found.lines]
     assert lines == [([43, 81, 77], 90), ([77, 96, 98], 120), ([77, 133, 132, 131], 90)]
     for line in found.lines:

@@ -61,7 +61,7 @@ def test_in_the_comparison(run, result):
 
 def test_only_the_methods_and_the_choice_tell_one_method_from_another(project):
     """Neither by comparing a name, nor by comparing with a method's own object."""
-    allowed = "methods", "assessing/choice.py", "assessing/cross_check.py"
+    allowed = "methods", "assessing/choice.py", "assessing/cross_check.py", "assessing/submodels.py"
     objects = {name for name, value in vars(registry).items() if any(value is one for one in registry.METHODS.values())}
     found = []
     for root in project / "plugin" / "weldpeak", project / "ui" / "weldpeak_ui":

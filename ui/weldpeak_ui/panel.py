@@ -160,7 +160,7 @@ def _details(assessment: Assessment, point: Point) -> str:
     )
     the_sum = (
         f'<table width="100%" cellspacing="0" cellpadding="1" style="margin-top: 6px">{"".join(terms)}</table>'
-        f"<p>{'<br>'.join(map(_muted, facts.formulas(assessment)))}</p>"
+        f"<p>{'<br>'.join(map(_muted, facts.formulas(assessment, point)))}</p>"
     )
     return (
         f'<p style="margin: 0 0 4px 0"><b>{facts.place(assessment, point)}</b></p>'

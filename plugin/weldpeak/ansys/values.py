@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from weldpeak import files
+from weldpeak import files, formats
 from weldpeak.ansys.exchange import as_text
 from weldpeak.arrays import group_max, group_min
 from weldpeak.assessment import Assessment
@@ -55,11 +55,11 @@ def _words(assessment: Assessment) -> list[tuple[str, str]]:
     first = [verdict.sentence(assessment), *(f"{name}: {text}" for name, text in verdict.gap_rows(assessment)[:3])]
     words = [("note", text) for text in (*first, facts.headline(assessment)) if text]
     if point:
-        flag = facts.flag(assessment, point)
         words += [
-            ("note", f"{flag} at {service.survival_at(assessment, point)} survival"),
+            ("note", f"{facts.stress_and_life(point)} at {service.survival_at(assessment, point)} survival"),
+            *([("note", f"The error band is {formats.band(*point.band_mpa)} MPa.")] if point.band_mpa else []),
             ("note", f"The stress is the {facts.governing_check(point).quantity}."),
-            ("flag", flag),
+            ("flag", facts.flag(assessment, point)),
         ]
     words += [("note", text) for text in (assumptions["load"], assumptions.get("selection")) if text]
     words += [("warning", str(notice)) for notice in facts.warnings_of_verdict(assessment)]

@@ -20,6 +20,7 @@ from weldpeak.methods.psm.method import screen
 from weldpeak.model.model import Model
 from weldpeak.readers import read
 from weldpeak.settings import Settings
+from weldpeak.table import BOUNDS
 from weldpeak.welds.survey import Surveyor
 
 __all__ = ["Assessor", "Progress"]
@@ -72,12 +73,12 @@ class Assessor:
         checks = run_checks(case, choice)
         table = tabulate(case, choice, checks)
         bounds = find_bounds(case, checks, table)
-        while (refined := with_submodels(case, choice, table, bounds)) is not choice:
+        while (refined := with_submodels(case, choice, checks, table, bounds)) is not choice:
             choice = refined
             checks = counting_under(choice, checks)
             table = tabulate(case, choice, checks)
             bounds = find_bounds(case, checks, table)
-        table = dataclasses.replace(table, details={**table.details, "bounds": bounds})
+        table = dataclasses.replace(table, details={**table.details, BOUNDS: bounds})
         coverage = find_coverage(case, choice, checks, table, bounds)
         assessment = assemble(case, choice, checks, table, coverage, judge(case, checks, table, coverage))
         if second_reading.confirm(assessment):

@@ -14,7 +14,7 @@ from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check
 from weldpeak.methods.peak_stress import peak_stress_law
 from weldpeak.model.tensors import beyond_plane_strain
-from weldpeak.table import Details, Rows, StationTable
+from weldpeak.table import ACROSS_WELD, Details, Rows, StationTable
 
 # On a stress from outside its method's rules. Ansys's constants have read up to 27 % low on other meshes, which alone
 # asks for 1.37.
@@ -24,7 +24,7 @@ _WHOLE_MARGIN = 1.2  # on the stresses that no constant enters. Submodels have c
 _END_REACH = 4  # stations: the methods' rules exclude up to three at the end of a line
 _END_FACE = np.cos(np.radians(30))  # between a line and the normal of the face on which it ends squarely
 _END_SCATTER = 1.35  # half as many elements meet at an end node, whose raw stress therefore strays by up to this
-_END_MARGIN = 1.05  # on the neighbour of a free end. Submodels there have come up to that neighbour, and no higher
+_END_MARGIN = 1.05  # submodels at a free end have come up to its neighbour, so within this it is worth solving one
 _STEEPEST_SLOPE = 5
 _IN_THE_TENSOR = np.sqrt([1, 1, 1, 2, 2, 2])  # how often each component stands in it, under a root
 
@@ -33,7 +33,7 @@ _IN_THE_TENSOR = np.sqrt([1, 1, 1, 2, 2, 2])  # how often each component stands 
 class Bounds(Details):
     """(stations,) each: a stress in MPa, its life in cycles, and its utilisation. NaN if there is none.
 
-    `life_across_weld` leaves out the further checks, which can give the others.
+    `life_across_weld` is the shortest that a submodel could give; the others include the further checks.
     """
 
     stress_mpa: Floats
@@ -70,7 +70,8 @@ def find_bounds(case: Case, checks: dict[Check[Any], CheckResult], table: Statio
     stress = np.where(is_covered, factors * table.governing_mpa[neighbours], norm(mode_mpa))
     life = np.where(is_covered, table.life_cycles[neighbours] / factors**_STEEPEST_SLOPE, by_raw.life_cycles)
     utilisation = np.where(is_covered, factors * table.lives.utilisation[neighbours], by_raw.utilisation)
-    across_weld = life.copy()
+    at_free_end = np.where(table.check[neighbours] == ACROSS_WELD, life / _END_MARGIN**3, np.inf)
+    across_weld = np.where(is_covered, at_free_end, life)
     for result in checks.values():
         is_shorter = result.is_certain & (result.lives.life_cycles < life)
         stress[is_shorter] = result.stresses.mode_mpa[is_shorter].max(axis=1)
@@ -140,7 +141,7 @@ def _covering_neighbours(case: Case, table: StationTable, wanted: Bools) -> tupl
     with np.errstate(divide="ignore", invalid="ignore"):
         rises = np.fmax(in_plate / in_plate[neighbours], table.raw_eq_peak_mpa / (_END_SCATTER * level))
     neighbours[np.isinf(rises)] = -1
-    return neighbours, np.where(neighbours >= 0, np.fmax(rises, _END_MARGIN), 1)
+    return neighbours, np.where(neighbours >= 0, np.fmax(rises, 1), 1)
 
 
 def _square_ends(case: Case) -> Ints:

@@ -66,14 +66,16 @@ class Choice:
             return "as asked"
         if method is SED:
             return "the sheet is too thin for K alone"
-        if method is SUBMODEL:
-            has_integral = INTEGRAL in self.results and self.results[INTEGRAL].has_value[station]
-            return "it checks the notch integral" if has_integral else "no other method holds there"
         violations = self.results[PSM].violations.get(line)
-        if not violations:
-            return "the PSM's constants hold" if method is PSM else "the PSM has no value at that end of the line"
-        against = f"the PSM's constants do not hold ({', '.join(dict.fromkeys(notice.code for notice in violations))})"
-        return f"{against}, but the notch integral has no value" if method is PSM else against
+        against = "the PSM has no value at that end of the line"
+        if violations:
+            against = f"the PSM's constants do not hold ({', '.join(dict.fromkeys(one.code for one in violations))})"
+        if method is PSM:
+            return f"{against}, but no other method has a value" if violations else "the PSM's constants hold"
+        if method is SUBMODEL:
+            has_integral = self.results[INTEGRAL].has_value[station]
+            return f"{against}, and the notch integral {'needs a check' if has_integral else 'has no value'}"
+        return against
 
     def in_words(self, case: Case, used: list[Method[Any]]) -> str:
         """What was computed, given the methods that govern anywhere."""

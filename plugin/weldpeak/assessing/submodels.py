@@ -7,6 +7,7 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, flags, lowest
 from weldpeak.assessing.bounds import Bounds
 from weldpeak.assessing.choice import Choice
+from weldpeak.assessing.verdict import Checks
 from weldpeak.methods.case import Case
 from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.methods.section.method import HFMI
@@ -16,18 +17,20 @@ from weldpeak.table import ACROSS_WELD, StationTable
 
 MOST_PATCHES = 300  # what is left then stays a gap
 _CONFIRMED_BEYOND = 0.02  # the integral's possible error
-_OTHER_CHECK = 1.1**3  # a further check at a station without a result may fall this far short of the critical life
+_SAME_LIFE = 1.02**3
 
 
-def with_submodels(case: Case, choice: Choice, table: StationTable, bounds: Bounds) -> Choice:
-    """The same `choice` if no further station needs one. `table` and `bounds` are those that it gave."""
+def with_submodels(case: Case, choice: Choice, checks: Checks, table: StationTable, bounds: Bounds) -> Choice:
+    """The same `choice` if no further station needs one. The other arguments are those that it gave."""
     if case.settings.method != AUTO or not case.scope.active.any():
+        return choice
+    if not (np.any(case.scope.active & ~table.is_valid) or INTEGRAL.governs(table).any()):
         return choice
     excluded = SUBMODEL.applies(case)
     was_tried = flags(np.concatenate([np.zeros(0, int), *choice.patches]), case.count)[:-1]
     # A submodel is of the untreated notch.
     is_open = case.scope.active & (excluded == "") & (HFMI.applies(case) != "") & ~was_tried
-    patches = _where_bounds_could_govern(case, choice, table, bounds, is_open & ~table.is_valid)
+    patches = _where_bounds_could_govern(case, choice, checks, table, bounds, is_open & ~table.is_valid)
     patches = patches or _to_confirm(case, choice, table, is_open)
     if not patches:
         return choice
@@ -40,14 +43,16 @@ def with_submodels(case: Case, choice: Choice, table: StationTable, bounds: Boun
 
 
 def _where_bounds_could_govern(
-    case: Case, choice: Choice, table: StationTable, bounds: Bounds, is_open: Bools
+    case: Case, choice: Choice, checks: Checks, table: StationTable, bounds: Bounds, is_open: Bools
 ) -> list[Ints]:
     """The worst bound first, since each result may shorten the life that the others are held against."""
     shortest = lowest(np.append(table.life_cycles[table.is_valid & case.scope.active], np.inf))
     is_met_so_far = not np.any(table.lives.utilisation[table.is_valid & case.scope.active] > 1)
+    # A further check needs no bound, but counts only once its station has a result.
+    by_checks = np.fmin.reduce([np.where(one.is_certain, one.lives.life_cycles, np.nan) for one in checks.values()])
     patches: list[Ints] = []
     while len(choice.patches) + len(patches) < MOST_PATCHES:
-        could_govern = (bounds.life_across_weld < shortest) | (_OTHER_CHECK * bounds.life_cycles < shortest)
+        could_govern = (bounds.life_across_weld < shortest) | (_SAME_LIFE * bounds.life_cycles < shortest)
         is_open = is_open & (could_govern | (is_met_so_far & (bounds.utilisation > 1)))
         if not is_open.any():
             break
@@ -56,7 +61,8 @@ def _where_bounds_could_govern(
         patches.append(SUBMODEL.sharing_a_patch(case, worst, is_open))
         is_open[patches[-1]] = False
         solved = SUBMODEL.at_groups(case, SUBMODEL.applies(case), patches[-1:])
-        shortest = lowest(np.append(solved.details.band_life_cycles[:, 0], shortest))
+        lives = solved.details.band_life_cycles[:, 0]
+        shortest = lowest(np.append(np.fmin(lives, by_checks)[solved.has_value], shortest))
     return patches
 
 

@@ -12,7 +12,7 @@ from weldpeak.methods.registry import CHECKS, METHODS
 from weldpeak.notices import Code, Notice
 from weldpeak.output import service
 from weldpeak.points import Point
-from weldpeak.table import ACROSS_WELD, ConstantsUsed, CutAway, Drawing, Rows
+from weldpeak.table import ACROSS_WELD, BOUNDS, ConstantsUsed, CutAway, Details, Drawing, Rows
 
 LINE_COLUMNS = (
     ("line", ""),
@@ -48,11 +48,14 @@ def place(assessment: Assessment, point: Point) -> str:
 
 def flag(assessment: Assessment, point: Point) -> str:
     """The label of the critical point in a picture."""
-    stress = f"{formats.stress(point.governing_mpa)} MPa"
     if not assessment.coverage.is_complete:
-        return f"{stress}; another place may govern"
+        return f"{formats.stress(point.governing_mpa)} MPa; another place may govern"
+    return stress_and_life(point)
+
+
+def stress_and_life(point: Point) -> str:
     life, unit = (point.life_repeats, "repeats") if point.spectrum else (point.life_cycles, "cycles")
-    return f"{stress}, {formats.cycles(life)} {unit}"
+    return f"{formats.stress(point.governing_mpa)} MPa, {formats.cycles(life)} {unit}"
 
 
 def is_hidden(assessment: Assessment, point: Point | None) -> bool:
@@ -142,6 +145,13 @@ def assumption_rows(assessment: Assessment) -> Rows:
     return [(topic.replace("_", " "), text) for topic, text in assessment.assumptions.items()]
 
 
+def stress_or_band(point: Point) -> str:
+    """For a table's cell: the band, where its upper end is what governs."""
+    if point.band_mpa and np.isclose(point.band_mpa[1], point.governing_mpa):
+        return formats.band(*point.band_mpa)
+    return formats.stress(point.governing_mpa)
+
+
 def line_row(line: Line) -> list[str]:
     """Under LINE_COLUMNS."""
     point = line.critical
@@ -155,20 +165,25 @@ def line_row(line: Line) -> list[str]:
         formats.length(line.element_size_mm),
         f"{line.table.assessed.sum()}/{len(line.table)}",
         governing_check(point).name if point else line.method,
-        formats.stress(point.governing_mpa) if point else f"raw {formats.stress(raw)}",
+        stress_or_band(point) if point else f"raw {formats.stress(raw)}",
         formats.cycles(point.life_cycles) if point else formats.MISSING,
     ]
 
 
 def exclusion_rows(assessment: Assessment) -> Rows:
-    """How many nodes have no result for each reason, and the highest raw stress among them."""
+    """How many nodes have no result for each reason, and the worst bound among them or else the highest raw stress."""
     table = assessment.table
     rows = []
     for reason in dict.fromkeys(table.excluded[~table.assessed]):
         found = np.flatnonzero(table.excluded == reason)
-        row = found[np.nan_to_num(table.raw_eq_peak_mpa[found]).argmax()]
-        raw = f"; raw stress up to {formats.stress(table.raw_eq_peak_mpa[row])} MPa"
-        text = reason if reason == reasons.NO_STRESS else reason + raw
+        bounds = table.details[BOUNDS].columns()["bound_life_cycles"][found]
+        if np.all(bounds >= 0):
+            row = found[bounds.argmin()]
+            text = f"{reason}; by a cautious bound at least {formats.cycles(bounds.min())} cycles"
+        else:
+            row = found[np.nan_to_num(table.raw_eq_peak_mpa[found]).argmax()]
+            raw = f"; raw stress up to {formats.stress(table.raw_eq_peak_mpa[row])} MPa"
+            text = reason if reason == reasons.NO_STRESS else reason + raw
         rows.append((f"{len(found):,}", f"{text} (line {table.line[row]}, node {table.node[row]})"))
     return rows
 
@@ -185,12 +200,17 @@ def sum_rows(assessment: Assessment, point: Point) -> list[tuple[str, ...]]:
     if not METHODS[point.method].has_modes:
         return []
     row = assessment.row_of(point)
-    return [term for details in assessment.table.details.values() for term in details.terms(assessment.table, row)]
+    return [term for details in _in_the_sum(assessment, point) for term in details.terms(assessment.table, row)]
 
 
-def formulas(assessment: Assessment) -> list[str]:
+def formulas(assessment: Assessment, point: Point) -> list[str]:
     """Those that join the `sum_rows`."""
-    return [formula for details in assessment.table.details.values() for formula in details.formulas()]
+    return [formula for details in _in_the_sum(assessment, point) for formula in details.formulas()]
+
+
+def _in_the_sum(assessment: Assessment, point: Point) -> list[Details]:
+    own = assessment.table.details[point.method]
+    return [own] if own.stands_alone() else [one for one in assessment.table.details.values() if not one.stands_alone()]
 
 
 def drawing(assessment: Assessment, point: Point | None) -> Drawing | CutAway | None:

@@ -23,6 +23,7 @@ FONT_SIZE = 8.5
 _OTHERS = ("#cc79a7", "#56b4e9", "#d55e00")  # the methods that do not govern
 _DASHES = ("--", ":", "-.")
 _LETTERS_PER_INCH = 9
+_BAND = "#f2b8a8"
 _NARROW = 2.7  # inches
 _MOST_MARKERS = 80
 _VISIBLE_SHARE = 0.005  # a smaller mode would lie on the axis
@@ -122,11 +123,16 @@ def _plot_modes(axes: Axes, line: Line) -> list[Floats]:
     for name, values, colour, dashes in zip(MODES, columns, MODE_COLOURS, _DASHES, strict=False):
         if np.any(values > _VISIBLE_SHARE * highest(result)):
             axes.plot(position, values, color=colour, lw=1.2, ls=dashes, label=f"mode {name}")
+    has_band = np.isfinite(table.band_mpa[:, 0])
+    if has_band.any():
+        axes.vlines(
+            table.position_mm[has_band], *table.band_mpa[has_band].T, color=_BAND, lw=7, zorder=1.9, label="band"
+        )
     if not table.assessed.all():
         at = table.position_mm[~table.assessed], table.raw_eq_peak_mpa[~table.assessed]
         axes.plot(*at, "x", color=MUTED, ms=6, mew=1.4, label="excluded")
     legend(axes, "upper left", 0.85)
-    return [raw, result, *columns]
+    return [raw, result, *columns, np.full_like(raw, highest(table.band_mpa))]
 
 
 def dots(table: StationTable) -> str:

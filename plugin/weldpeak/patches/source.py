@@ -31,6 +31,7 @@ _MOST_ELEMENTS = 12_000  # coarse ones; a usual patch has under 2,000
 _LEAST_RADIUS = 4  # control radii
 _REACH_OF_A_RING = 0.8  # element sizes
 _MOST_ROOTS = 2
+_SMOOTH = np.cos(np.radians(40))  # between the normals of two faces
 _LIGHTLY_LOADED = 0.3  # of the stress at the stations: a root with less bears on them no more than a toe does
 _MOST_KEPT_VALUES = 30_000_000  # of the displacements of all sets; more are read anew for each patch
 
@@ -117,10 +118,13 @@ class Source:
     @cached_property
     def smooth_faces(self) -> Ints:
         """(faces of the surface,): a label that they share unless a sharp edge lies between them."""
-        welds = self.survey.welds
-        twins = welds.surface.twins
-        halves = np.flatnonzero((twins >= 0) & ~welds.is_sharp[:-1])
-        return components(halves // 4, twins[halves] // 4, len(welds.surface.corners))
+        surface = self.survey.welds.surface
+        halves = np.flatnonzero(surface.twins >= 0)
+        first = halves // 4
+        second = surface.twins[halves] // 4
+        is_smooth = dot(surface.normals[first], surface.normals[second]) > _SMOOTH
+        is_smooth &= ~self.survey.welds.is_sharp[halves]
+        return components(first[is_smooth], second[is_smooth], len(surface.corners))
 
     @cached_property
     def _line_edges(self) -> Ints:

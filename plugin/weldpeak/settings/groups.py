@@ -202,7 +202,8 @@ class MethodOptions:
     method: str = option(
         OneOf(METHOD_CHOICES),
         AUTO,
-        help="auto takes the Peak Stress Method where its constants hold, else the notch integral; sed in thin sheets.",
+        help="auto takes the Peak Stress Method where its constants hold, else the notch integral, else a submodel; "
+        "sed in thin sheets.",
         label="Method",
         page="integral.md#which-number-governs",
     )

@@ -16,7 +16,9 @@ from weldpeak.patches.patch import PatchError
 from weldpeak.patches.solution import BY_FORCES, solve
 from weldpeak.patches.source import Source
 
-_RINGS = 6  # of elements. A smaller patch is too soft, and reads high
+# Of quadratic and of linear elements. A smaller patch is too soft, and reads high.
+_RINGS = 6
+_LINEAR_RINGS = 10
 _REACH = 8  # element sizes within which a root bears on another line
 _MOST_PARTNERS = 3
 _HIGHLY_STRESSED = 0.9  # of the highest on a line
@@ -84,7 +86,8 @@ def _refined_k(case: Case, source: Source, stations: Ints) -> Floats:
     notches = [Notch.at(case.survey, station) for station in stations.tolist()]
     gaps = np.array([notch.gap for notch in notches])
     radii = np.maximum(_IN_ELEMENTS * case.survey.tips.size_across[stations], _IN_GAPS * gaps)
-    mesh = source.mesh_round(stations, _RINGS, float(radii.min()))
+    rings = _RINGS if case.survey.tips.quadratic[stations[0]] else _LINEAR_RINGS
+    mesh = source.mesh_round(stations, rings, float(radii.min()))
     solution = solve(source, mesh, case.scope.material_at(stations[0]), (BY_FORCES,))
     fields = (NotchField(solution, notch, radius) for notch, radius in zip(notches, radii.tolist(), strict=True))
     # The fine mesh is still a little too stiff.

@@ -98,8 +98,18 @@ class SubmodelDetails(Details):
             return []
         return [
             formats.by_mode("K by the submodel", self.k[row], 1),
-            formats.by_mode("its share, MPa", self.mode_mpa[row], 2),
+            formats.by_mode("share, MPa", self.mode_mpa[row], 2),
         ]
+
+    def stands_alone(self) -> bool:
+        return True
+
+    def formulas(self) -> tuple[str, ...]:
+        return (
+            "share = √(2 c_w E W / (1 - nu²)), with W the mode's mean strain energy density",
+            "stress² = Σ share², at the upper end of the band",
+            "life = cycles · (strength / stress)^slope",
+        )
 
     def drawing(self, row: int) -> CutAway | None:
         picture = self.pictures.get(int(self.station[row]))

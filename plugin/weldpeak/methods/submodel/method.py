@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from weldpeak.table import StationTable
 
 PLANE_MODEL = "the submodel is for solid models; --method sed gives the energy in a plane one"
 NOT_LINEAR = "a submodel needs a linear elastic solution, without large deflection"
+NO_DISPLACEMENTS = "no displacements stored"
 NOT_SOLVED = "its submodel was not solved"
 
 _MOST_PER_PATCH = 5  # nodes
@@ -28,6 +29,8 @@ _SHARING_REACH = 4.5  # element sizes
 # Rings of elements, each with the width of band beyond which the next is tried.
 _RINGS = {4: 0.05, 6: 0.10, 9: np.inf}
 _LIGHTLY_LOADED = 0.3  # of the model's highest raw stress: a band is not held to a lower stress
+# The distance between the two solves measures the coarse mesh's false stiffness. The fine one keeps this share of it.
+_STIFFNESS_LEFT = 0.2
 _WIDE_BAND = 0.12
 _UNSOUND = 0.02  # imbalance
 _MOST_IMBALANCE = 0.2
@@ -66,8 +69,11 @@ class _Result:
     @property
     def band_by_mode(self) -> Floats:
         """(2, 3): both drives, widened for the fine mesh's own error and for the forces that are unexplained."""
-        widening = 1 + self.reading.mesh_error + self.reading.imbalance
-        return self.by_mode[self.order] * [[1 / widening], [widening]]
+        ordered = self.by_mode[self.order]
+        low, high = norm(ordered)
+        either_way = 1 + self.reading.mesh_error + self.reading.imbalance
+        upwards = _STIFFNESS_LEFT * (high - low) / max(high, 1e-300)
+        return ordered * [[1 / either_way], [either_way + upwards]]
 
 
 class Submodel(PeakStressMethod[SubmodelDetails]):
@@ -82,6 +88,7 @@ class Submodel(PeakStressMethod[SubmodelDetails]):
             PLANE_MODEL: np.full(case.count, survey.model.mesh.is_plane),
             NOT_LINEAR: survey.yielded | survey.model.large_deflection,
             reasons.NO_STRESS: np.isnan(case.screening.raw_mpa),
+            NO_DISPLACEMENTS: case.memory.recall("no displacements", survey, partial(_lacks_displacements, case)),
         }
         return reasons.with_further(super().applies(case), causes)
 
@@ -149,6 +156,17 @@ class Submodel(PeakStressMethod[SubmodelDetails]):
 
 
 SUBMODEL = Submodel()
+
+
+def _lacks_displacements(case: Case) -> Bools:
+    """(stations,). Some writers store zeros for none."""
+    survey = case.survey
+    lacks = np.zeros(case.count, bool)
+    for number, peaks in zip(survey.sets, case.screening.signed, strict=True):
+        displacements = survey.model.results.displacements(number)
+        lacks |= np.isnan(displacements[survey.welds.stations.nodes]).any(axis=1)
+        lacks |= peaks.any() and not displacements.any()
+    return lacks
 
 
 def _results(case: Case, stations: Ints) -> list[_Result] | str:

@@ -92,7 +92,7 @@ def _svg(draw: Callable[[Axes], None], width_inches: float) -> Markup:
     text = io.StringIO()
     with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser sets the text, with fonts of its own
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        figure.savefig(text, format="svg", dpi=220, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     # Matplotlib's style rule is for every element of its document, which here is the whole page.
     return Markup(re.sub(r"\A.*?(?=<svg)|<style.*?</style>", "", text.getvalue(), flags=re.DOTALL))
 

@@ -39,6 +39,8 @@ class Row:
     check: str | None = None
     governing_mpa: float = math.nan
     survival: str | None = None  # for which the life holds
+    band_low_mpa: float = math.nan
+    band_high_mpa: float = math.nan
 
     @classmethod
     def of(cls, file: str, assessment: Assessment) -> "Row":
@@ -48,6 +50,7 @@ class Row:
             values = {name: getattr(point, name) for name in names} | {"kind": assessment.line(point.line).kind}
             values |= {"check": point.check, "governing_mpa": point.governing_mpa}
             values["survival"] = service.survival_at(assessment, point)
+            values |= dict(zip(("band_low_mpa", "band_high_mpa"), point.band_mpa or (), strict=False))
             values |= dict(zip(("x_mm", "y_mm", "z_mm"), point.xyz_mm, strict=True))
         if design := assessment.design:
             values |= {"design_life_cycles": design.life_cycles, "utilisation": design.utilisation}
