@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from weldpeak.arrays import Floats, Ints, dot, first_of_each, matches, positions
-from weldpeak.model.elements import element, quadrature
+from weldpeak.model.elements import element
 from weldpeak.model.shapes import Shape
 from weldpeak.patches.patch import Patch
 from weldpeak.patches.tetrahedra import EDGES, Tetrahedra, edge_keys
@@ -31,6 +31,8 @@ class Boundary:
     nodes : (faces, 6)
     cells : (faces,)
         That tetrahedron.
+    natural : (faces, 3, 3)
+        Its corners, in the natural coordinates of that one's parent.
     outward : (faces,)
         1 where the corners run anticlockwise as seen from outside, else -1.
     surface_faces : (faces,)
@@ -39,6 +41,7 @@ class Boundary:
 
     nodes: Ints
     cells: Ints
+    natural: Floats
     outward: Floats
     surface_faces: Ints
 
@@ -122,19 +125,15 @@ class FineMesh:
         triangles = straight[np.arange(len(cells))[:, None], _FACE_NODES[sides, :3]]
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         outward = np.sign(dot(normals, triangles[:, 0] - straight[np.arange(len(cells)), _OPPOSITE_CORNERS[sides]]))
-        return Boundary(nodes, cells, outward, self._surface_faces(surface, faces, cells, sides))
+        natural = self.tetrahedra.natural[cells[:, None], _FACE_NODES[sides, :3]]
+        return Boundary(
+            nodes, cells, natural, outward, self._surface_faces(surface, faces, cells, natural.mean(axis=1))
+        )
 
-    def areas(self, boundary: Boundary) -> Floats:
-        """(faces, 6, 3) in mm^2: the integral of each node's shape function times the outward normal."""
-        at, weights = quadrature(Shape.TRIANGLE, 4)
-        first, second = TRIANGLE.derivatives(at)[:, None] @ self.points[boundary.nodes]
-        return (TRIANGLE.values(at).T * weights) @ np.cross(first, second) * boundary.outward[:, None, None]
-
-    def _surface_faces(self, surface: Surface, faces: Ints, cells: Ints, sides: Ints) -> Ints:
+    def _surface_faces(self, surface: Surface, faces: Ints, cells: Ints, centres: Floats) -> Ints:
         """A fine face lies in a coarse one if the shape functions of that one's corners add up to 1 at its centre."""
         patch = self.patch
         parents = self.tetrahedra.parents[cells]
-        centres = self.tetrahedra.natural[cells[:, None], _FACE_NODES[sides, :3]].mean(axis=1)
         weights = np.zeros((len(cells), patch.corners.shape[1]))
         for block in patch.blocks:
             own = np.isin(parents, block.members)

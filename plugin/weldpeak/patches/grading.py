@@ -19,6 +19,8 @@ _CORNER_RATIO = 0.45  # likewise towards a corner
 _THINNEST_LAYER = 1.0  # control radii
 _FINE_ALREADY = 0.5  # control radii: a smaller element is not halved
 _NEAR = 2  # control radii from the focus
+_NEXT_DOOR = 0.75  # element sizes from it
+_LAYERS_NEXT_DOOR = 2
 # Away from the focus. These leave a quarter of a toe's false stiffness, and a twentieth of a root's much larger one.
 _LAYERS_AT_TOES = 1
 _LAYERS_AT_ROOTS = 3
@@ -33,13 +35,14 @@ class Focus:
     ----------
     nodes, corners
         Nodes of the patch on its lines; and those at which a line ends or turns.
-    control_radius
-        R0, in mm.
+    control_radius, element_size
+        R0, and the length of the coarse edges along the lines there, in mm.
     """
 
     nodes: Ints
     corners: Ints
     control_radius: float
+    element_size: float
 
 
 def graded(tetrahedra: Tetrahedra, focus: Focus) -> Tetrahedra:
@@ -55,18 +58,19 @@ def graded(tetrahedra: Tetrahedra, focus: Focus) -> Tetrahedra:
         is_thick = group_max(edges[:, 0], depths, count) > _THINNEST_LAYER * focus.control_radius
         on_root = flags(tetrahedra.line_edges[tetrahedra.is_root], count)[:-1]
         is_wanted = layer < np.where(on_root, _LAYERS_AT_ROOTS, _LAYERS_AT_TOES)
-        is_wanted |= is_thick & _near(tetrahedra, focus)
+        is_wanted |= is_thick & _near(tetrahedra, focus, _NEAR * focus.control_radius)
+        is_wanted |= (layer < _LAYERS_NEXT_DOOR) & _near(tetrahedra, focus, _NEXT_DOOR * focus.element_size)
         if not is_wanted[edges[:, 0]].any():
             break
         tetrahedra = tetrahedra.split(edges[is_wanted[edges[:, 0]]], _LAYER_RATIO)
     return tetrahedra
 
 
-def _near(tetrahedra: Tetrahedra, focus: Focus) -> Bools:
-    """(vertices,): both ends of each edge of a line that comes near the focus."""
+def _near(tetrahedra: Tetrahedra, focus: Focus, reach: float) -> Bools:
+    """(vertices,): both ends of each edge of a line that comes within `reach` of the focus."""
     ends = tetrahedra.points[tetrahedra.line_edges]
     distances = norm(ends[:, :, None] - tetrahedra.points[focus.nodes]).min(axis=(1, 2))
-    return flags(tetrahedra.line_edges[distances < _NEAR * focus.control_radius], len(tetrahedra.points))[:-1]
+    return flags(tetrahedra.line_edges[distances < reach], len(tetrahedra.points))[:-1]
 
 
 def _leaving(tetrahedra: Tetrahedra, is_chosen: Bools) -> Ints:

@@ -1,9 +1,9 @@
 """Turns the nodal forces of the coarse patch into forces on the fine mesh that do the same work on any coarse motion.
 
 As point forces they would spoil the fine solution. So a uniform pressure on each smooth face is recognised first. What
-is left becomes the smoothest body force, load on the surface, and load on the cut that has these nodal forces: the
-projection F = M P (P^T M P)^-1 f, with M the fine mesh's mass matrix and P its interpolation. Since coarse motions
-include the rigid ones, the result is in balance exactly, for linear elements too.
+is left becomes the smoothest body force, load on the surface, and load on the cut that has these nodal forces: a sum
+of the coarse shape functions N, with the sizes c that solve (integral of N N^T) c = f. Since coarse motions include the
+rigid ones, the result is in balance, for linear elements too.
 """
 
 from dataclasses import dataclass
@@ -13,11 +13,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from weldpeak.arrays import Bools, Floats, Ints, norm
-from weldpeak.model.elements import Element, quadrature
+from weldpeak.model.elements import element, quadrature
 from weldpeak.patches.coarse_solution import CoarseSolution
 from weldpeak.patches.fine_mesh import TETRAHEDRON, TRIANGLE, Boundary, FineMesh
 
 _NO_SHARE = 1e-9  # a shape function that is smaller on a face is zero there
+_FACE_ORDER = 5  # of the quadrature
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,38 @@ class FineLoads:
     unexplained: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class _Points:
+    """Quadrature points, with the shape functions of both meshes there.
+
+    Attributes
+    ----------
+    fine, coarse : sparse (points, nodes)
+    weights : (points,)
+        In mm^3 or mm^2.
+    """
+
+    fine: sparse.csr_array
+    coarse: sparse.csr_array
+    weights: Floats
+
+    def only(self, chosen: Bools) -> "_Points":
+        rows = np.flatnonzero(chosen)
+        return _Points(self.fine[rows], self.coarse[rows], self.weights[rows])
+
+    def nodal_forces(self, densities: Floats) -> tuple[Floats, Floats]:
+        """On the fine and on the coarse nodes, of a load of these `densities` (points, ...)."""
+        weighted = np.einsum("p,p...->p...", self.weights, densities)
+        return times(self.fine.T, weighted), times(self.coarse.T, weighted)
+
+    def smoothest(self, nodes: Bools, forces: Floats) -> Floats:
+        """(points, sets, 3): the density of the load that puts the coarse `forces` on these coarse `nodes`."""
+        shapes = self.coarse[:, np.flatnonzero(nodes)]
+        mass = (shapes.T @ sparse.diags_array(self.weights) @ shapes).tocsc()
+        factors = splu(mass, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        return (shapes @ factors.solve(forces[nodes].reshape(nodes.sum(), -1))).reshape(-1, *forces.shape[1:])
+
+
 def coarse_nodes_on(mesh: FineMesh, faces: Ints) -> Bools:
     """(coarse nodes,): those whose shape functions reach these `faces` (n, 6)."""
     return abs(mesh.from_patch[np.unique(faces)]).sum(axis=0) > _NO_SHARE
@@ -49,55 +82,69 @@ def spread(
     on_held = coarse_nodes_on(mesh, boundary.nodes[is_held]) & ~on_cut
     on_free = coarse_nodes_on(mesh, boundary.nodes[is_free]) & ~on_cut & ~on_held
     inside = ~(on_cut | on_held | on_free)
-    areas = mesh.areas(boundary)
-    forces = _pressures(mesh, boundary.nodes[is_free], areas[is_free], smooth_faces[is_free], on_free, coarse.forces)
+    on_faces, faces, normals = _on_faces(mesh, boundary)
+    free = on_faces.only(is_free[faces])
 
-    def left_over() -> Floats:
-        return coarse.forces - times(mesh.from_patch.T, forces)
-
-    unexplained = left_over() * (inside | on_free)[:, None, None]
-    face_areas = norm(areas.sum(axis=1))
-    # Each step also loads the nodes at its rim, which a later one puts right.
-    forces += _projected(mesh, _mass(mesh, TETRAHEDRON, mesh.cells, mesh.volumes), inside, left_over())
-    for faces, nodes in (is_free, on_free), (is_held, on_held), (is_cut, on_cut):
-        forces += _projected(mesh, _mass(mesh, TRIANGLE, boundary.nodes[faces], face_areas[faces]), nodes, left_over())
+    forces, explained = _pressures(
+        free, normals[is_free[faces]], smooth_faces[faces][is_free[faces]], on_free, coarse.forces
+    )
+    unexplained = (coarse.forces - explained) * (inside | on_free)[:, None, None]
+    steps = (
+        (_in_cells(mesh), inside),
+        (free, on_free),
+        (on_faces.only(is_held[faces]), on_held),
+        (on_faces.only(is_cut[faces]), on_cut),
+    )
+    for points, nodes in steps:  # each also loads the nodes at its rim, which a later one puts right
+        if nodes.any():
+            on_fine, on_coarse = points.nodal_forces(points.smoothest(nodes, coarse.forces - explained))
+            forces += on_fine
+            explained += on_coarse
     return FineLoads(forces + _thermal_forces(mesh, coarse), unexplained)
 
 
 def times(matrix: sparse.sparray, values: Floats) -> Floats:
     """The product with `values` (columns, ...) of any shape."""
-    return (matrix @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+    return (matrix @ values.reshape(matrix.shape[1], np.prod(values.shape[1:]))).reshape(-1, *values.shape[1:])
 
 
-def _pressures(mesh: FineMesh, faces: Ints, areas: Floats, labels: Ints, on_free: Bools, forces: Floats) -> Floats:
-    """(fine nodes, sets, 3): of the pressure on each smooth face that best explains the coarse `forces` `on_free`."""
-    distinct_labels, columns = np.unique(labels, return_inverse=True)
-    of_unit_pressures = np.zeros((len(mesh.points), 3, len(distinct_labels)))
-    np.add.at(of_unit_pressures, (faces[..., None], np.arange(3), columns[:, None, None]), areas)
+def _fine_shapes(mesh: FineMesh, cells: Ints, values: Floats) -> sparse.csr_array:
+    """(cells * points, fine nodes), from the shape functions' `values` (points, nodes of one) in `cells`."""
+    columns = np.repeat(cells, len(values), axis=0)
+    starts = np.arange(len(columns) + 1) * cells.shape[1]
+    entries = np.tile(values.ravel(), len(cells)), columns.ravel(), starts
+    return sparse.csr_array(entries, shape=(len(columns), len(mesh.points)))
+
+
+def _in_cells(mesh: FineMesh) -> _Points:
+    """Body forces are small, so the fine mesh's image of each coarse shape function will do."""
+    at, weights = quadrature(TETRAHEDRON.shape, 3)
+    fine = _fine_shapes(mesh, mesh.cells, TETRAHEDRON.values(at))
+    return _Points(fine, fine @ mesh.from_patch, 6 * np.outer(mesh.volumes, weights).ravel())
+
+
+def _on_faces(mesh: FineMesh, boundary: Boundary) -> tuple[_Points, Ints, Floats]:
+    """With the face of each point, and its outward normal."""
+    at, weights = quadrature(TRIANGLE.shape, _FACE_ORDER)
+    faces = np.arange(len(boundary.nodes)).repeat(len(at))
+    natural = element(TRIANGLE.shape, False).values(at) @ boundary.natural
+    coarse = mesh.patch.interpolation(mesh.tetrahedra.parents[boundary.cells[faces]], natural.reshape(-1, 3))
+    first, second = TRIANGLE.derivatives(at)[:, None] @ mesh.points[boundary.nodes]
+    areas = (np.cross(first, second) * np.outer(boundary.outward, weights)[..., None]).reshape(-1, 3)
+    points = _Points(_fine_shapes(mesh, boundary.nodes, TRIANGLE.values(at)), coarse, norm(areas))
+    return points, faces, areas / points.weights[:, None]
+
+
+def _pressures(free: _Points, normals: Floats, labels: Ints, on_free: Bools, forces: Floats) -> tuple[Floats, Floats]:
+    """The fine and coarse forces of the pressure on each smooth face that best explains the `forces` `on_free`."""
     if not on_free.any():
-        return np.zeros((len(mesh.points), *forces.shape[1:]))
-    basis = times(mesh.from_patch.T, of_unit_pressures)[on_free].reshape(-1, len(distinct_labels))
+        return free.nodal_forces(np.zeros((len(labels), *forces.shape[1:])))
+    is_on_face = labels[:, None] == np.unique(labels)
+    of_unit_pressures = free.nodal_forces(normals[:, :, None] * is_on_face[:, None])
+    basis = of_unit_pressures[1][on_free].reshape(-1, is_on_face.shape[1])
     pressures = np.linalg.lstsq(basis, forces[on_free].swapaxes(1, 2).reshape(len(basis), -1), rcond=1e-3)[0]
-    return (of_unit_pressures @ pressures).swapaxes(1, 2)
-
-
-def _mass(mesh: FineMesh, kind: Element, cells: Ints, sizes: Floats) -> sparse.csr_array:
-    """Of `cells` (n, nodes of one) with these volumes or areas. Its scale does not matter."""
-    at, weights = quadrature(kind.shape, 3 if kind is TETRAHEDRON else 5)
-    values = kind.values(at)
-    entries = sizes[:, None, None] * ((values.T * weights) @ values)
-    rows, columns = np.broadcast_arrays(cells[:, :, None], cells[:, None, :])
-    return sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape=(len(mesh.points),) * 2)
-
-
-def _projected(mesh: FineMesh, mass: sparse.csr_array, nodes: Bools, forces: Floats) -> Floats:
-    """(fine nodes, sets, 3): the smoothest load that puts the coarse `forces` on these coarse `nodes`."""
-    if not nodes.any():
-        return np.zeros((len(mesh.points), *forces.shape[1:]))
-    shapes = mesh.from_patch[:, np.flatnonzero(nodes)]
-    weighted = mass @ shapes
-    factors = splu((shapes.T @ weighted).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    return (weighted @ factors.solve(forces[nodes].reshape(nodes.sum(), -1))).reshape(-1, *forces.shape[1:])
+    on_fine, on_coarse = ((one @ pressures).swapaxes(1, 2) for one in of_unit_pressures)
+    return on_fine, on_coarse
 
 
 def _thermal_forces(mesh: FineMesh, coarse: CoarseSolution) -> Floats:

@@ -26,6 +26,9 @@ BY_DISPLACEMENTS, BY_FORCES = range(2)  # the two drives
 NO_DISPLACEMENTS = "its patch has no displacements"
 NOT_SOLVABLE = "its patch cannot be solved"
 
+_MOST_SETS = 300  # each takes up to 10 MB
+TOO_MANY_SETS = f"the load is made of more than {_MOST_SETS} sets"
+
 _STILL = 1e-12  # of the largest displacement: what interpolation leaves of a zero
 _SAME_PLANE = 1e-3  # squared sine between two normals
 
@@ -81,6 +84,8 @@ def solve(
         If the model's solution there is not that of a linear elastic body.
     """
     survey = source.survey
+    if len(survey.sets) > _MOST_SETS:
+        raise PatchError(TOO_MANY_SETS)
     surface = survey.welds.surface
     patch = mesh.patch
     displacements = source.displacements(patch.nodes)

@@ -10,6 +10,7 @@ from weldpeak.arrays import (
     Ints,
     components,
     distinct,
+    dot,
     flags,
     group_argmin,
     norm,
@@ -77,6 +78,7 @@ class Source:
             nodes=positions(patch.nodes, tips),
             corners=positions(patch.nodes, corners),
             control_radius=control_radius,
+            element_size=float(all_stations.spacings[stations].mean()),
         )
         on_loaded_root = flags(self._tips(np.flatnonzero(is_loaded_root)), len(survey.model.mesh.coordinates))
         is_root = on_loaded_root[patch.nodes[ends]].all(axis=1)

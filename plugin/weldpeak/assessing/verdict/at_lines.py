@@ -95,6 +95,8 @@ def _why_doubtful(case: Case, choice: Choice, table: StationTable, station: int)
         return "it has plastic strain, which caps its stress", "Solve with linear elastic material."
     if excluded and not method.has_modes:
         return f"it has no result ({excluded})", "Assess it by --method auto, and then dismiss it here."
+    if excluded and case.settings.method in METHODS and not case.survey.model.mesh.is_plane:
+        return f"it has no result ({excluded})", "Use --method auto, or see its warnings."
     if excluded:
         return f"it has no result ({excluded})", "Assess that place in a fine local model, and then dismiss it."
     if table.is_valid[station]:

@@ -34,11 +34,17 @@ _STIFFNESS_LEFT = 0.2
 _WIDE_BAND = 0.12
 _UNSOUND = 0.02  # imbalance
 _MOST_IMBALANCE = 0.2
+_WIDEST_GAP = 0.6  # control radii
 
 _LINEAR_TETRAHEDRA = Notice(
     Code.WIDE_BAND,
     "Four-node tetrahedra are so stiff that the forces on a patch are wrong too, and the truth may lie above the "
     "submodel's band. Mesh with ten-node ones.",
+)
+_BLUNT_ROOT = Notice(
+    Code.ROOT_GAP,
+    "The root is drawn as a gap so wide that the submodel finds less energy than a real, sharp root has. Draw it as a "
+    "wedge or as coincident faces.",
 )
 _LOADED_AT_THE_TIP = Notice(
     Code.WIDE_BAND,
@@ -232,6 +238,13 @@ def _stresses(case: Case, excluded: Texts, failure: Texts, results: dict[int, _R
 def _violations(case: Case, details: SubmodelDetails) -> dict[int, tuple[Notice, ...]]:
     tips = case.survey.tips
     lines = case.survey.welds.stations.lines
-    is_too_stiff = tips.tetrahedral & ~tips.quadratic & np.isfinite(details.eq_peak_mpa)
-    loaded = dict.fromkeys(lines[details.imbalance > _MOST_IMBALANCE].tolist(), (_LOADED_AT_THE_TIP,))
-    return {**loaded, **dict.fromkeys(lines[is_too_stiff].tolist(), (_LINEAR_TETRAHEDRA,))}
+    broken = {
+        _LINEAR_TETRAHEDRA: tips.tetrahedral & ~tips.quadratic,
+        _BLUNT_ROOT: norm(case.survey.welds.gaps) > _WIDEST_GAP * case.scope.control_radius,
+        _LOADED_AT_THE_TIP: details.imbalance > _MOST_IMBALANCE,
+    }
+    found: dict[int, tuple[Notice, ...]] = {}
+    for notice, where in broken.items():
+        for line in np.unique(lines[where & np.isfinite(details.eq_peak_mpa)]).tolist():
+            found[line] = (*found.get(line, ()), notice)
+    return found

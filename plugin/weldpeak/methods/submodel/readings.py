@@ -37,7 +37,7 @@ class Reading:
     Attributes
     ----------
     mesh_error
-        The share by which the fine mesh may be off.
+        The share by which the fine mesh, or the shape of a gap, may put the stress off.
     imbalance
         The share of the coarse nodal forces there that no pressure or heat explains.
     elements, unknowns

@@ -13,6 +13,8 @@ from weldpeak.patches.patch import PatchError
 from weldpeak.patches.solution import PatchSolution, solve
 from weldpeak.patches.source import Source
 
+_BLUNTING = 0.05  # by which a gap as wide as the control radius reads lower than the sharp root it stands for
+
 
 def solve_patch(case: Case, stations: Ints, rings: int) -> list[Reading] | str:
     """A reading for each of the `stations`, from a patch of so many `rings` of elements; or why there is none."""
@@ -30,7 +32,7 @@ def _read(case: Case, solution: PatchSolution, station: int) -> Reading:
     notch = Notch.at(case.survey, station)
     return Reading(
         energy=_by_mode(NotchField(solution, notch, radius)),
-        mesh_error=FINE_MESH_ERROR,
+        mesh_error=FINE_MESH_ERROR + _BLUNTING * notch.gap / radius,
         imbalance=solution.imbalance_at(case.survey.welds.stations.nodes[station]),
         elements=len(solution.mesh.patch.elements),
         unknowns=solution.mesh.points.size,
