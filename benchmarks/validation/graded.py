@@ -1,6 +1,6 @@
 """The mean strain energy density in a whole structure that is meshed afresh and graded. It shares no code with patches.
 
-Cubic tetrahedra of 0.06 mm at each point, and of 0.3 mm along all weld lines.
+Cubic tetrahedra of 0.06 mm at each point, and of 0.3 mm along all weld lines; up to 0.9 mm where these are long.
 """
 
 import ngsolve
@@ -17,6 +17,7 @@ from weldpeak.fem.elasticity import end_traction, hooke, strain, virtual_work
 _ORDER = 3
 _AT_POINTS = 0.06
 _ALONG_LINES = 0.3
+_MOST_ALONG_LINES = 220  # elements; more would take over 8 GB
 _LARGEST = 8
 _GRADING = 0.4
 _SAMPLES = 400_000
@@ -25,10 +26,10 @@ _SAMPLES = 400_000
 def peak_stresses(structure: Structure, segments: Floats, points: Floats, refinement: float = 1) -> Floats:
     """(points,) in MPa: the equivalent peak stress. `segments` (n, 2 ends, 3) are the weld lines, all straight."""
     sizes = meshing.MeshingParameters(maxh=_LARGEST, grading=_GRADING)
+    along_lines = max(_ALONG_LINES, norm(segments[:, 1] - segments[:, 0]).sum() / _MOST_ALONG_LINES) / refinement
     for start, end in segments:
-        steps = int(norm(end - start) * refinement / _ALONG_LINES) + 2
-        for place in np.linspace(start, end, steps).tolist():
-            sizes.RestrictH(*place, _ALONG_LINES / refinement)
+        for place in np.linspace(start, end, int(norm(end - start) / along_lines) + 2).tolist():
+            sizes.RestrictH(*place, along_lines)
     for point in points:
         for start, end in segments:
             on_line = np.linspace(start, end, int(20 * norm(end - start)))

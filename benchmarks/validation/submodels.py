@@ -68,7 +68,7 @@ class Station:
 
 
 def trials() -> list[Trial]:
-    """The pad, the thick cruciform and the thin load-carrying joint had no part in setting the band's allowances."""
+    """The last three had no part in setting the band's allowances."""
     on_toe = (10, 5, 0), (10, 5, 10), (10, 5, 20)
     on_root = (4, 5, 0), (4, 5, 20)
     at_stop = (0, 5, 22), (6.5, 5, 22), (9, 5, 22), (9, 5, 10)
@@ -81,6 +81,9 @@ def trials() -> list[Trial]:
         Trial("thick cruciform", structures.tee(24, 14, 9, 30), (7,), ((16, 12, 0), (16, 12, 15), (16, 12, 30))),
         Trial("thin load-carrying", structures.tee(6, 6, 4, 6, True), (2,), ((3, 3, 0), (3, 3, 6), (7, 3, 0))),
         Trial("hollow section", structures.hollow_section(), (4,), ((30, 5, 0), (30, 5, 22), (0, 5, 22), (25, 0, 17))),
+        Trial("butt", structures.butt(), (5,), ((10, 7, 0), (10, 7, 10), (10, 7, 20))),
+        Trial("gusset", structures.attachment(70, 6, 24, 7, plate=8), (4,), ((42, 4, 0), (42, 4, 5), (42, 4, 10))),
+        Trial("thick weld stop", structures.weld_stop(16, 10, 8, 15), (5,), ((0, 8, 15), (9, 8, 15), (13, 8, 15))),
     ]
 
 
@@ -150,12 +153,12 @@ def by_mesh() -> Iterator[tuple[str, str, list[Station]]]:
 
 
 def along_the_toe() -> Iterator[tuple[str, dict[str, list[float]]]]:
-    """For each of Giacomini's joints, K1 over his, by method. Ours are interpolated to his stations."""
+    """For each of Giacomini's joints, K1 over his, by method. Elements of 2 mm put nodes at his stations."""
     rows = published("k1_along_toe")
     for case in dict.fromkeys(row["case"] for row in rows):
         own = [row for row in rows if row["case"] == case]
         joint = Joint("cruciform", own[0]["plate"], 20, own[0]["leg"], width=80, stress=1, load=own[0]["load"])
-        yield case, k1_ratios(solved(joint, size=min(joint.leg / 2, joint.plate / 5)), own)
+        yield case, k1_ratios(solved(joint, size=2), own)
 
 
 def k1_ratios(model: weldpeak.Model, rows: list[dict[str, float]]) -> dict[str, list[float]]:

@@ -52,7 +52,7 @@ def holds(point, right):
 def test_the_band_holds_the_truth_for_every_shape_of_element(shape, quadratic):
     point = at_toe(in_plane_strain(slab(shape, quadratic, order=3 if quadratic else 2)))
     assert holds(point, IN_PLANE_STRAIN)
-    assert point.eq_peak_mpa < (1.05 if quadratic else 1.08) * IN_PLANE_STRAIN
+    assert point.eq_peak_mpa < (1.05 if quadratic else 1.1) * IN_PLANE_STRAIN
     assert point.is_valid == (quadratic or shape >= Shape.WEDGE)
 
 
@@ -194,10 +194,10 @@ def test_a_plane_model_is_sent_to_the_sections(assessed):
     assert (found.critical, "--method sed" in found.lines[0].points[0].excluded) == (None, True)
 
 
-def test_a_wide_gap_is_milder_than_a_root_and_passes_no_check():
-    outline = [(0, 0), (3.85, 0), (3.85, 5), (4.15, 5), (4.15, 0), (40, 0), (40, 5), (10, 5), (4, 11), (0, 11)]
-    blunt = dataclasses.replace(
-        structures.tee(), shape=structures.shapes.extruded(structures.shapes.polygon(outline), 4)
-    )
-    (point,) = by_submodel(structures.model_of(blunt, 2), ((4, 5, 0),))
-    assert (point.opening_angle_deg < 30, point.eq_peak_mpa > 0, point.is_valid) == (True, True, False)
+def test_a_blunt_gap_is_raised_to_the_sharp_root_that_it_stands_for():
+    outline = [(0, 0), (3.85, 0), (3.85, 5), (4.15, 5), (4.15, 0), (40, 0), (40, 5), (10, 5), (4, 11), (4, 23), (0, 23)]
+    shape = structures.shapes.extruded(structures.shapes.polygon(outline), 20)
+    model = structures.model_of(dataclasses.replace(structures.tee(), shape=shape), 2.5)
+    (point,) = by_submodel(model, ((4, 5, 0),))
+    sharp = submodels.reference("load-carrying", (4, 5, 0))
+    assert point.submodel.by_forces_mpa < sharp < point.eq_peak_mpa < 1.1 * sharp

@@ -29,7 +29,7 @@ def test_opening_shows_the_verdict_the_lines_and_the_sum(opened):
     assert opened.table[0] == ["1", "toe", "135", "12", "284.0", "332,000"]
     for text in "peak stress, MPa 213.39", "eigenvalue 0.6736", "K_FE 1.380", "2 mm element":
         assert text in opened.reads("details")
-    assert opened.window.view.scene.flag.GetCaption().strip() == "284.0 MPa, 332,000 cycles"
+    assert opened.window.view.scene.flag.GetCaption().strip() == "284.0 MPa; another place may govern"
 
 
 def test_a_toe_ticked_for_hfmi_shows_its_section(user, samples):

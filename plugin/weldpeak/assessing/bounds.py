@@ -102,9 +102,9 @@ def _from_own_stress(case: Case, table: StationTable, stations: Ints) -> Floats:
     along = ranges(beyond_plane_strain(stresses, all_stations.tangents[stations], poisson)) / np.sqrt(1 - poisson**2)
     # All lines at a corner share its energy, and the sharper ones overrate it.
     node = np.unique(all_stations.nodes, return_inverse=True)[1]
-    weights = group_min(node, case.screening.opening_weight, case.count)[node[stations]]
+    weights = group_min(node, case.screening.weights[:, 0], case.count)[node[stations]]
     whole = weights * norm(ranges(stresses) * _IN_THE_TENSOR)
-    is_corner = (all_stations.at_junction | (all_stations.is_end & ~survey.ends_on_plane))[stations]
+    is_corner = survey.is_corner[stations]
     mode_mpa[:, 0] = np.maximum(np.hypot(mode_mpa[:, 0], _WHOLE_MARGIN * along), _WHOLE_MARGIN * whole * is_corner)
     return mode_mpa
 

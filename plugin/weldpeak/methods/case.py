@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, Texts
+from weldpeak.arrays import Bools, Floats, Ints, Texts, norm
 from weldpeak.fatigue.curves import Metal
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
@@ -113,8 +113,8 @@ class Screening:
         In proportion to each mode's stress under each set.
     element_size : (stations,)
         As given or measured.
-    opening_weight : (stations,)
-        The raw stress of a nodal stress of 1 that opens the notch.
+    weights : (stations, 3)
+        The raw stress that a `signed` value of 1 gives.
     cycle_weights : (stations, sets)
         The largest cycle of the strongest mode, from its start to its end, as a weight on each set.
     load_ratios : (stations,)
@@ -125,9 +125,14 @@ class Screening:
     mode_mpa: Floats
     signed: Floats
     element_size: Floats
-    opening_weight: Floats
+    weights: Floats
     cycle_weights: Floats
     load_ratios: Floats
+
+    @cached_property
+    def by_set(self) -> Floats:
+        """(sets, stations): the raw stress under each set alone, before the option `scale`."""
+        return norm(self.weights * self.signed)
 
 
 @dataclass(frozen=True, eq=False)

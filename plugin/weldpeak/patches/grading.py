@@ -1,7 +1,7 @@
 """Grades the tetrahedra of a patch: in thin layers round the lines, and in all directions towards their ends.
 
 Along a line the stress changes slowly, so long elements do there. And the mean energy needs no elements much smaller
-than its control volume: twice the unknowns, with a twentieth of the size at the tip, move the stress by up to 0.7 %.
+than its control volume: twice the unknowns, with a twentieth of the size at the tip, move the stress by up to 1.3 %.
 """
 
 from dataclasses import dataclass
@@ -12,16 +12,16 @@ from weldpeak.arrays import Bools, Ints, flags, group_max, norm
 from weldpeak.model.segments import nearest_on_segments
 from weldpeak.patches.tetrahedra import EDGES, Tetrahedra, edge_keys
 
-FINE_MESH_ERROR = 0.01  # by which a stress from such a mesh may be off
+FINE_MESH_ERROR = 0.015  # by which a stress from such a mesh may be off
 
-_LAYER_RATIO = 0.35  # of each layer round a line to the one before
+_LAYER_RATIO = 0.4  # of each layer round a line to the one before
 _CORNER_RATIO = 0.45  # likewise towards a corner
 _THINNEST_LAYER = 1.0  # control radii
 _FINE_ALREADY = 0.5  # control radii: a smaller element is not halved
 _NEAR = 2  # control radii from the focus
 _NEXT_DOOR = 0.75  # element sizes from it
 _LAYERS_NEXT_DOOR = 2
-# Away from the focus. These leave a quarter of a toe's false stiffness, and a twentieth of a root's much larger one.
+# Away from the focus. These leave three tenths of a toe's false stiffness, and a fifteenth of a root's much larger one.
 _LAYERS_AT_TOES = 1
 _LAYERS_AT_ROOTS = 3
 _MOST_LAYERS = 12

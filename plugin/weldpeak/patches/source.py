@@ -40,12 +40,12 @@ _MOST_KEPT_VALUES = 30_000_000  # of the displacements of all sets; more are rea
 class Source:
     """Cuts and refines any number of patches of one surveyed solid model.
 
-    `peaks` (sets, stations, 3) are the nodal stresses of the three modes, which tell the lines that bear a load.
+    `peaks` (sets, stations) are rough equivalent peak stresses, which tell the lines that bear a load.
     """
 
     def __init__(self, survey: Survey, peaks: Floats) -> None:
         self.survey = survey
-        self._peaks = np.nan_to_num(norm(peaks))
+        self._peaks = np.nan_to_num(peaks)
         self._neighbours = Neighbours(survey.model.mesh)
         self._kept: dict[int, Floats] = {}
 
@@ -62,27 +62,20 @@ class Source:
         survey = self.survey
         size = survey.tips.size_across[stations].mean()
         is_loaded = np.any(self._peaks > _LIGHTLY_LOADED * self._peaks[:, stations].max(axis=1, keepdims=True), axis=0)
-        is_loaded_root = survey.is_root & is_loaded
+        lines = survey.welds.stations.lines
+        is_own = np.isin(lines, lines[stations[~survey.is_corner[stations]]])
+        is_loaded_root = survey.is_root & (is_loaded | is_own)
         roots = self.nearest_of_other_lines(stations, is_loaded_root, 2 * _REACH_OF_A_RING * rings * size)
-        tips = self._tips(stations)
-        elements = self._neighbours.round(tips, rings, _LEAST_RADIUS * control_radius)
+        elements = self._neighbours.round(self._tips(stations), rings, _LEAST_RADIUS * control_radius)
         if len(roots):
             elements = np.union1d(elements, self._neighbours.round(self._tips(roots[:_MOST_ROOTS]), rings))
         patch = self._patch(elements)
-        all_stations = survey.welds.stations
-        is_corner = (all_stations.is_end & ~survey.ends_on_plane) | all_stations.at_junction
-        corners = self._tips(stations[is_corner[stations]])
+
         ends = positions(patch.nodes, self._line_edges)
         ends = ends[ends.min(axis=1) >= 0]
-        focus = Focus(
-            nodes=positions(patch.nodes, tips),
-            corners=positions(patch.nodes, corners),
-            control_radius=control_radius,
-            element_size=float(all_stations.spacings[stations].mean()),
-        )
-        on_loaded_root = flags(self._tips(np.flatnonzero(is_loaded_root)), len(survey.model.mesh.coordinates))
-        is_root = on_loaded_root[patch.nodes[ends]].all(axis=1)
-        return FineMesh.of(patch, graded(Tetrahedra.filling(patch, ends, is_root), focus))
+        first, second = np.isin(patch.nodes[ends.T], self._tips(np.flatnonzero(is_loaded_root)))
+        unrefined = Tetrahedra.filling(patch, ends, first & second)
+        return FineMesh.of(patch, graded(unrefined, self._focus(patch, stations, control_radius)))
 
     def nearest_of_other_lines(self, stations: Ints, among: Bools, reach: float) -> Ints:
         """Of each other line within `reach`, its station `among` (a mask) that is nearest to these; nearest first."""
@@ -140,6 +133,14 @@ class Source:
     def _tips(self, stations: Ints) -> Ints:
         all_stations = self.survey.welds.stations
         return distinct(np.append(all_stations.nodes[stations], all_stations.far_nodes[stations]))
+
+    def _focus(self, patch: Patch, stations: Ints, control_radius: float) -> Focus:
+        return Focus(
+            nodes=positions(patch.nodes, self._tips(stations)),
+            corners=positions(patch.nodes, self._tips(stations[self.survey.is_corner[stations]])),
+            control_radius=control_radius,
+            element_size=float(self.survey.welds.stations.spacings[stations].mean()),
+        )
 
     def _patch(self, elements: Ints) -> Patch:
         if len(elements) > _MOST_ELEMENTS:

@@ -76,6 +76,12 @@ class Survey(_Geometry):
         return np.any([mirrors.at_end != 0 for mirrors in self.mirrors], axis=0)
 
     @cached_property
+    def is_corner(self) -> Bools:
+        """(stations,): whether the line ends there, other than on a plane of symmetry, or meets another."""
+        stations = self.welds.stations
+        return stations.at_junction | (stations.is_end & ~self.ends_on_plane)
+
+    @cached_property
     def supported_nodes(self) -> Ints:
         """The nodes at which contact acts, or a support that is no plane of symmetry."""
         return held_off_planes(self.model, self.welds.surface, self.on_plane, self.sets)

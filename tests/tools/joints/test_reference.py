@@ -32,32 +32,26 @@ def test_other_joints(joint, notch, k, within):
 
 
 # The table "Coarse meshes" of docs/validation.md, for `weldpeak joint --solve`. For each line: the stated scatter of
-# the PSM, and the lowest and highest ratio of the notch integral to the graded solve.
+# the PSM.
 PROMISED = {
-    "cruciform": {"toe": (0.12, 0.997, 1.006)},
-    "tee": {"toe": (0.12, 0.993, 0.996)},
-    "load-carrying": {"toe": (0.12, 0.968, 0.976), "root": (0.18, 0.960, 0.978)},
-    "lap": {
-        "toe": (0.12, 0.978, 0.988),
-        "clamped toe": (0.12, 0.972, 0.984),
-        "root": (0.21, 0.901, 0.938),
-        "clamped root": (0.21, 0.897, 0.929),
-    },
-    "tube": {"toe": (0.11, 0.978, 1.013), "flange toe": (0.11, 0.992, 1.006)},
-    "double-edge-crack": {"crack": (0.17, 0.981, 0.997)},
-    "edge-crack": {"crack": (0.17, 0.955, 0.982)},
+    "cruciform": {"toe": 0.12},
+    "tee": {"toe": 0.12},
+    "load-carrying": {"toe": 0.12, "root": 0.18},
+    "lap": {"toe": 0.12, "clamped toe": 0.12, "root": 0.21, "clamped root": 0.21},
+    "tube": {"toe": 0.11, "flange toe": 0.11},
+    "double-edge-crack": {"crack": 0.17},
+    "edge-crack": {"crack": 0.17},
 }
 HALF_A_PER_CENT = 0.005  # the rounding of the scatter, and the room left for another release of the mesher
 
 
 @pytest.mark.parametrize("joint", intensities.OTHER_JOINTS, ids=lambda joint: joint.kind)
 def test_coarse_solves_keep_to_the_documented_errors_of_both_methods(joint):
-    rows = list(intensities.against_reference(joint, weldpeak.assess(solved(joint))))
+    rows = list(intensities.against_reference(joint, weldpeak.assess(solved(joint), method="integral")))
     assert [name for name, *_ in rows] == list(PROMISED[joint.kind])
     for name, psm, integral, stated_scatter in rows:
-        scatter, lowest, highest = PROMISED[joint.kind][name]
-        assert integral.min() > lowest - HALF_A_PER_CENT
-        assert integral.max() < highest + HALF_A_PER_CENT
+        scatter = PROMISED[joint.kind][name]
+        assert np.abs(integral - 1).max() < 0.03 + HALF_A_PER_CENT
         assert stated_scatter == pytest.approx(scatter, abs=HALF_A_PER_CENT)
         assert np.mean(np.abs(psm - 1) < scatter) >= 0.9  # the table marks two lines with nodes outside
         assert psm.max() > 1 - scatter

@@ -10,7 +10,6 @@ import numpy as np
 
 from weldpeak.arrays import Floats, Ints, highest, norm
 from weldpeak.methods.case import Case
-from weldpeak.patches.grading import FINE_MESH_ERROR
 from weldpeak.patches.notch_field import Notch, NotchField
 from weldpeak.patches.patch import PatchError
 from weldpeak.patches.solution import BY_FORCES, solve
@@ -26,6 +25,7 @@ _WORTH_A_FACTOR = 0.3  # of the root's stress: a line with less is so sensitive 
 # The radius within which K is fitted.
 _IN_ELEMENTS = 0.1
 _IN_GAPS = 6
+_STILL_TOO_STIFF = 1.01  # the fine mesh itself reads that much low, on average
 _PLAUSIBLE = 0.95, 1.35
 
 
@@ -42,7 +42,7 @@ def relief_factors(case: Case, signed_k: Floats, per_intensity: Floats, roots: l
         The indices of the lines to correct, the most important first.
     """
     survey = case.survey
-    source = Source.kept_in(case.memory, survey, case.screening.signed)
+    source = Source.kept_in(case.memory, survey, case.screening.by_set)
     lines = survey.welds.stations.lines
     stress = _smoothed(case, _over_all_sets(signed_k * per_intensity))
     factors = np.full(len(survey.welds), np.nan)
@@ -90,5 +90,4 @@ def _refined_k(case: Case, source: Source, stations: Ints) -> Floats:
     mesh = source.mesh_round(stations, rings, float(radii.min()))
     solution = solve(source, mesh, case.scope.material_at(stations[0]), (BY_FORCES,))
     fields = (NotchField(solution, notch, radius) for notch, radius in zip(notches, radii.tolist(), strict=True))
-    # The fine mesh is still a little too stiff.
-    return (1 + FINE_MESH_ERROR) * np.stack([field.intensities()[0] for field in fields], axis=1)
+    return _STILL_TOO_STIFF * np.stack([field.intensities()[0] for field in fields], axis=1)

@@ -122,7 +122,7 @@ def screen(task: Task) -> Screening:
         mode_mpa=mode_mpa,
         signed=peaks,
         element_size=element_size,
-        opening_weight=f_w[:, 0],
+        weights=f_w,
         cycle_weights=(end_state - start_state)[:, np.arange(task.count), strongest].T,
         load_ratios=load_ratio.ratio_between(start[:, 0], end[:, 0]),
     )

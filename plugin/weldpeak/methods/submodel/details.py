@@ -21,7 +21,7 @@ class SubmodelValues:
     by_forces_mpa: float
     mode_mpa: Triple
     along_line_mpa: float  # the share of mode I that the stress along the line gives; they add in squares
-    k: Triple  # by the forces, as they fit the control volume best
+    k: Triple  # as they fit the control volume best: the mean of both solves
     imbalance: float  # the share of the coarse forces at the node that is unexplained, and widens the band
     elements: int  # of the model, in the patch
     unknowns: int
@@ -35,6 +35,8 @@ class SubmodelDetails(Details):
     ----------
     band_mpa, band_life_cycles : (stations, 2)
         Each in rising order. The lives are those across the weld.
+    bluntness : (stations,)
+        The share that is added at a gap.
     failure : (stations,)
         Why a patch that was tried has no result; else "".
     pictures
@@ -48,6 +50,7 @@ class SubmodelDetails(Details):
     along_line_mpa: Floats
     k: Floats
     imbalance: Floats
+    bluntness: Floats
     elements: Ints
     unknowns: Ints
     band_mpa: Floats

@@ -34,17 +34,12 @@ _STIFFNESS_LEFT = 0.2
 _WIDE_BAND = 0.12
 _UNSOUND = 0.02  # imbalance
 _MOST_IMBALANCE = 0.2
-_WIDEST_GAP = 0.6  # control radii
+_NOTABLY_BLUNT = 0.05
 
 _LINEAR_TETRAHEDRA = Notice(
     Code.WIDE_BAND,
     "Four-node tetrahedra are so stiff that the forces on a patch are wrong too, and the truth may lie above the "
     "submodel's band. Mesh with ten-node ones.",
-)
-_BLUNT_ROOT = Notice(
-    Code.ROOT_GAP,
-    "The root is drawn as a gap so wide that the submodel finds less energy than a real, sharp root has. Draw it as a "
-    "wedge or as coincident faces.",
 )
 _LOADED_AT_THE_TIP = Notice(
     Code.WIDE_BAND,
@@ -74,12 +69,12 @@ class _Result:
 
     @property
     def band_by_mode(self) -> Floats:
-        """(2, 3): both drives, widened for the fine mesh's own error and for the forces that are unexplained."""
+        """(2, 3): both drives, widened for the fine mesh's error, for unexplained forces, and for a gap."""
         ordered = self.by_mode[self.order]
         low, high = norm(ordered)
         either_way = 1 + self.reading.mesh_error + self.reading.imbalance
         upwards = _STIFFNESS_LEFT * (high - low) / max(high, 1e-300)
-        return ordered * [[1 / either_way], [either_way + upwards]]
+        return ordered * [[1 / either_way], [(either_way + upwards) * (1 + self.reading.bluntness)]]
 
 
 class Submodel(PeakStressMethod[SubmodelDetails]):
@@ -143,6 +138,12 @@ class Submodel(PeakStressMethod[SubmodelDetails]):
         if worst is None or not self.governs(table)[worst] or line.index in stresses.violations:
             return
         low, high = details.band_mpa[worst]
+        if details.bluntness[worst] > _NOTABLY_BLUNT:
+            yield (
+                Code.ROOT_GAP,
+                f"The root is drawn as a blunt gap, so the submodel adds {100 * details.bluntness[worst]:.0f} % for "
+                "the sharp tip that it really has. Draw it as a wedge or as coincident faces.",
+            )
         if details.imbalance[worst] > _UNSOUND:
             yield (
                 Code.WIDE_BAND,
@@ -219,8 +220,9 @@ def _stresses(case: Case, excluded: Texts, failure: Texts, results: dict[int, _R
         by_forces_mpa=by_forces,
         mode_mpa=by_mode[:, 1],
         along_line_mpa=scale * spread([cycle.along_line_mpa for cycle in upper]),
-        k=scale * spread([one.cycles[-1].k for one in found], 3),
+        k=scale * spread([np.mean([cycle.k for cycle in one.cycles], axis=0) for one in found], 3),
         imbalance=spread([one.reading.imbalance for one in found]),
+        bluntness=spread([one.reading.bluntness for one in found]),
         elements=np.nan_to_num(spread([one.reading.elements for one in found])).astype(int),
         unknowns=np.nan_to_num(spread([one.reading.unknowns for one in found])).astype(int),
         band_mpa=norm(by_mode),
@@ -240,7 +242,6 @@ def _violations(case: Case, details: SubmodelDetails) -> dict[int, tuple[Notice,
     lines = case.survey.welds.stations.lines
     broken = {
         _LINEAR_TETRAHEDRA: tips.tetrahedral & ~tips.quadratic,
-        _BLUNT_ROOT: norm(case.survey.welds.gaps) > _WIDEST_GAP * case.scope.control_radius,
         _LOADED_AT_THE_TIP: details.imbalance > _MOST_IMBALANCE,
     }
     found: dict[int, tuple[Notice, ...]] = {}

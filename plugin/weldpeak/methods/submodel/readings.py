@@ -37,7 +37,9 @@ class Reading:
     Attributes
     ----------
     mesh_error
-        The share by which the fine mesh, or the shape of a gap, may put the stress off.
+        The share by which the fine mesh may be off.
+    bluntness
+        The share by which a sharp root would exceed the gap that is drawn for it.
     imbalance
         The share of the coarse nodal forces there that no pressure or heat explains.
     elements, unknowns
@@ -46,6 +48,7 @@ class Reading:
 
     energy: Energy
     mesh_error: float
+    bluntness: float
     imbalance: float
     elements: int
     unknowns: int

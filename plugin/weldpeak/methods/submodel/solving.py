@@ -13,12 +13,15 @@ from weldpeak.patches.patch import PatchError
 from weldpeak.patches.solution import PatchSolution, solve
 from weldpeak.patches.source import Source
 
-_BLUNTING = 0.05  # by which a gap as wide as the control radius reads lower than the sharp root it stands for
+# By which a sharp root exceeds a gap as wide as the control radius. A much wider gap has two corners that are nearly as
+# singular as a root, so the excess levels off.
+_BLUNTING = 0.06
+_MOST_BLUNTING = 0.3
 
 
 def solve_patch(case: Case, stations: Ints, rings: int) -> list[Reading] | str:
     """A reading for each of the `stations`, from a patch of so many `rings` of elements; or why there is none."""
-    source = Source.kept_in(case.memory, case.survey, case.screening.signed)
+    source = Source.kept_in(case.memory, case.survey, case.screening.by_set)
     try:
         mesh = source.mesh_round(stations, rings, float(case.scope.control_radius[stations[0]]))
         solution = solve(source, mesh, case.scope.material_at(stations[0]))
@@ -32,7 +35,8 @@ def _read(case: Case, solution: PatchSolution, station: int) -> Reading:
     notch = Notch.at(case.survey, station)
     return Reading(
         energy=_by_mode(NotchField(solution, notch, radius)),
-        mesh_error=FINE_MESH_ERROR + _BLUNTING * notch.gap / radius,
+        mesh_error=FINE_MESH_ERROR,
+        bluntness=min(_BLUNTING * notch.gap / radius, _MOST_BLUNTING),
         imbalance=solution.imbalance_at(case.survey.welds.stations.nodes[station]),
         elements=len(solution.mesh.patch.elements),
         unknowns=solution.mesh.points.size,
