@@ -61,8 +61,8 @@ class Notch:
 
     @property
     def gap(self) -> float:
-        """Its width in mm."""
-        return float(norm(self.tips[1] - self.tips[0]))
+        """Its width in mm. The nodes of its two corners need not face each other."""
+        return float(norm(perpendicular(self.tips[1] - self.tips[0], self.tangent)))
 
 
 class NotchField:
@@ -70,6 +70,7 @@ class NotchField:
 
     def __init__(self, solution: PatchSolution, notch: Notch, radius: float) -> None:
         self.notch = notch
+        self._radius = radius
         self._volume = volume = ControlVolume.at(solution.mesh, notch.tips, radius)
         self._poisson = solution.poisson_of(volume.cells)
         self._weights = np.sqrt(volume.shares / (1 - self._poisson**2))
@@ -116,9 +117,11 @@ class NotchField:
         """(drives, sets, 3): the signed K in MPa mm^(1 - eigenvalue), by least squares in the energy.
 
         Finite elements get the energy of a singular field right, but less so its shape, so that a fit alone falls
-        short. It is raised until it holds that energy.
+        short. It is raised until it holds that energy. NaN at a gap that fills much of the volume.
         """
         notch = self.notch
+        if 2 * _CORE_OF_A_GAP * notch.gap > self._radius:
+            return np.full((*self.solved.shape[:2], 3), np.nan)
         radii, angles, _ = self._polar
         terms = [*(_HIGHER_TERMS if notch.is_root else ()), *(_TERMS_OF_A_GAP if notch.gap else ())]
         further = [self._vector(_crack_term(mode, exponent, self._poisson, radii, angles)) for mode, exponent in terms]
