@@ -16,6 +16,9 @@ from weldpeak.settings.groups import METHOD_CHOICES
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=20)
 hypothesis.settings.load_profile("seeded")
 
+# For the workers of `pytest -n`, which fill the cores themselves.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 PROJECT = Path(__file__).parents[1]
 _READ_THROUGH_BENCHMARKS = {"test_joints_of_another_mesher_and_solver": "cases"}
 

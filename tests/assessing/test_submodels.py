@@ -10,7 +10,7 @@ import pytest
 import weldpeak
 from benchmarks.validation import structures
 from benchmarks.validation.submodels import reference
-from tests.support import models
+from tests.support import models, slits
 from weldpeak.assessing import Assessor
 from weldpeak.fem.cut_out import CutOut
 from weldpeak.fem.errors import SolveError
@@ -104,12 +104,13 @@ def test_a_run_tells_its_progress_and_can_be_cancelled_between_patches():
 
 
 def test_at_a_root_the_integral_is_corrected_and_confirmed():
-    path = structures.stored(structures.tee(6, 6, 4, 6, with_root=True).solved(2))
+    """353.88 MPa is the energy in a fine plane model that CalculiX solved."""
+    path = structures.stored(slits.load_carrying_with_closed_root())
     (root,) = (line for line in weldpeak.assess(path, method="integral").lines if line.kind == "root")
     assert root.critical.integral.stiffness_factor > 1.02
     assert "integral-low" not in models.codes(root)
     critical = weldpeak.assess(path).critical
-    assert critical.band_mpa[0] <= reference("thin load-carrying", critical.xyz_mm) <= critical.eq_peak_mpa
+    assert critical.band_mpa[0] <= 353.88 <= critical.eq_peak_mpa
 
 
 def test_the_flat_end_of_a_fillet_is_no_corner_without_a_weld():
@@ -123,3 +124,17 @@ def test_the_flat_end_of_a_fillet_is_no_corner_without_a_weld():
         (5, False),
         (23, True),
     ]
+
+
+def test_a_life_that_is_missed_anyway_needs_no_further_patch():
+    solved = [
+        sum(point.submodel is not None for point in points_of(assess(**more))) for more in ({}, {"require_life": 1e9})
+    ]
+    assert solved[0] == solved[1] < len(assess().table)
+
+
+def test_a_comparison_solves_only_the_worst_node_of_each_line():
+    found = assess(compare=True)
+    line = found.line(found.critical.line)
+    (by_patch,) = (result for result in line.comparison if result.method == "submodel")
+    assert (by_patch.node, by_patch.stress_mpa) == (line.critical.node, pytest.approx(line.critical.eq_peak_mpa, 0.01))

@@ -76,7 +76,7 @@ def test_the_flat_toe_of_a_butt_weld_is_found():
 
 
 def test_a_fused_hollow_section_asks_for_its_root():
-    found = assess("hollow_section", require_life=3e5)
+    found = assess("hollow_section", require_life=1e5)
     assert (found.verdict, "no root is drawn" in found.coverage.gaps[0].reason) == ("cannot tell", True)
     assert {"root-not-drawn", "bare-corner"} <= models.codes(found)
     assert any("inner corner" in notice.message for notice in found.warnings)
@@ -84,7 +84,7 @@ def test_a_fused_hollow_section_asks_for_its_root():
 
 def test_without_penetration_its_throat_decides():
     """A wall of 5 at 100 MPa puts 141 MPa on a throat of 3.54, on average and before it bends."""
-    found = assess("hollow_section", require_life=3e5, penetration="none")
+    found = assess("hollow_section", require_life=1e5, penetration="none")
     assert (found.verdict, found.critical.check) == ("not met", "throat")
     assert found.critical.life_cycles < 2e6 * (36 / 141) ** 3
 

@@ -167,7 +167,7 @@ def _sharp_notch(choice: Choice) -> SharpNotch:
     of_psm, of_integral = notches
     psm_stands_in = np.isin(of_integral.excluded, HARMLESS_TO_THE_NOTCH) & (of_psm.excluded == "")
     chosen = np.where(psm_stands_in, 0, 1)
-    names = "excluded", "mode_mpa", "c_w", "least_share", "can_scale"
+    names = "excluded", "mode_mpa", "c_w", "least_share", "most_share", "can_scale"
     picked = {name: pick_rows([getattr(notch, name) for notch in notches], chosen) for name in names}
     signed = np.where(choice.governing[:, None] == 0, of_psm.signed, of_integral.signed)
     return dataclasses.replace(of_integral, signed=signed, **picked)

@@ -8,6 +8,7 @@ from weldpeak.arrays import Bools, Floats, Ints, flags, lowest
 from weldpeak.assessing.bounds import Bounds
 from weldpeak.assessing.choice import Choice
 from weldpeak.assessing.verdict import Checks
+from weldpeak.fatigue.life import compute_lives
 from weldpeak.methods.case import Case
 from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.methods.section.method import HFMI
@@ -15,9 +16,9 @@ from weldpeak.methods.submodel.method import SUBMODEL
 from weldpeak.settings.groups import AUTO
 from weldpeak.table import ACROSS_WELD, StationTable
 
-MOST_PATCHES = 300  # what is left then stays a gap
+_MOST_PATCHES = 300  # what is left then stays a gap
 _CONFIRMED_BEYOND = 0.02  # the integral's possible error
-_SAME_LIFE = 1.02**3
+_SAME_LIFE = 1.02**3  # a further check that is worse by less is not worth a patch
 
 
 def with_submodels(case: Case, choice: Choice, checks: Checks, table: StationTable, bounds: Bounds) -> Choice:
@@ -45,13 +46,16 @@ def with_submodels(case: Case, choice: Choice, checks: Checks, table: StationTab
 def _where_bounds_could_govern(
     case: Case, choice: Choice, checks: Checks, table: StationTable, bounds: Bounds, is_open: Bools
 ) -> list[Ints]:
-    """The worst bound first, since each result may shorten the life that the others are held against."""
+    """The worst bound first, since each result may shorten the life that the others are held against.
+
+    While the required life is met so far, a bound that misses it counts too.
+    """
     shortest = lowest(np.append(table.life_cycles[table.is_valid & case.scope.active], np.inf))
     is_met_so_far = not np.any(table.lives.utilisation[table.is_valid & case.scope.active] > 1)
     # A further check needs no bound, but counts only once its station has a result.
     by_checks = np.fmin.reduce([np.where(one.is_certain, one.lives.life_cycles, np.nan) for one in checks.values()])
     patches: list[Ints] = []
-    while len(choice.patches) + len(patches) < MOST_PATCHES:
+    while len(choice.patches) + len(patches) < _MOST_PATCHES:
         could_govern = (bounds.life_across_weld < shortest) | (_SAME_LIFE * bounds.life_cycles < shortest)
         is_open = is_open & (could_govern | (is_met_so_far & (bounds.utilisation > 1)))
         if not is_open.any():
@@ -61,8 +65,9 @@ def _where_bounds_could_govern(
         patches.append(SUBMODEL.sharing_a_patch(case, worst, is_open))
         is_open[patches[-1]] = False
         solved = SUBMODEL.at_groups(case, SUBMODEL.applies(case), patches[-1:])
-        lives = solved.details.band_life_cycles[:, 0]
-        shortest = lowest(np.append(np.fmin(lives, by_checks)[solved.has_value], shortest))
+        lives = compute_lives(solved.law, solved.signed, solved.mode_mpa, case.loading, case.criteria)
+        shortest = lowest(np.append(np.fmin(lives.life_cycles, by_checks)[solved.has_value], shortest))
+        is_met_so_far = is_met_so_far and not np.any(lives.utilisation > 1)
     return patches
 
 

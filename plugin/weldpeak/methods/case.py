@@ -147,8 +147,8 @@ class SharpNotch:
         Each mode's equivalent peak stress range without the factor for the load ratio; and that factor.
     signed : (sets, stations, 3)
         In proportion to each mode's stress under each set.
-    least_share : (stations,)
-        The stress may be as little as this share of the truth.
+    least_share, most_share : (stations,)
+        The stress may be as little and as much as these shares of the truth.
     can_scale : (stations,)
         Whether it is good enough to correct a local solution at all.
     signed_k1, t_stress : (stations,)
@@ -160,6 +160,7 @@ class SharpNotch:
     c_w: Floats
     signed: Floats
     least_share: Floats
+    most_share: Floats
     can_scale: Bools
     signed_k1: Floats
     t_stress: Floats

@@ -17,6 +17,7 @@ from weldpeak.patches.tetrahedra import EDGES
 
 _LONGEST_PIECE = 1.0  # control radii
 _CHORDS = 8  # for each curved edge of a line
+_STRAIGHT = 2e-4  # of the reach: an edge that bulges less is one chord
 _SLACK = 1.2  # on distances that are measured as if the elements were straight
 
 
@@ -48,6 +49,9 @@ class ControlVolume:
         """`centres` (2, 3) are both corners of a gap, or else the same point twice; `radius` is R0."""
         chords = _chords_near(mesh, centres[0], 3 * radius + float(norm(centres[1] - centres[0])))
         cells, pieces = _pieces(mesh, centres, radius)
+        middles, extents = _spheres(pieces @ mesh.points[mesh.cells[cells, :4]])
+        is_near = norm(middles - nearest_on_segments(middles, chords)[0]) - extents < _SLACK * radius
+        cells, pieces = cells[is_near], pieces[is_near]
         at, weights = quadrature(TETRAHEDRON.shape, 3)
         barycentric = element(TETRAHEDRON.shape, False).values(at) @ pieces
         volumes = np.outer(mesh.volumes[cells] * np.abs(np.linalg.det(pieces)), weights)
@@ -79,9 +83,17 @@ def _chords_near(mesh: FineMesh, centre: Floats, reach: float) -> Floats:
     """(chords, 2 ends, 3): the lines in straight pieces, as far as these come within `reach`."""
     along = np.linspace(0, 1, _CHORDS + 1)
     shape_functions = np.column_stack([(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)])
-    points = shape_functions @ mesh.points[mesh.line_edges]
-    chords = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 3)
+    edges = mesh.points[mesh.line_edges]
+    is_curved = norm(edges[:, 2] - edges[:, :2].mean(axis=1)) > _STRAIGHT * reach
+    points = shape_functions @ edges[is_curved]
+    chords = np.vstack([edges[~is_curved, :2], np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 3)])
     return chords[norm(chords.mean(axis=1) - centre) - norm(chords[:, 1] - chords[:, 0]) / 2 < reach]
+
+
+def _spheres(corners: Floats) -> tuple[Floats, Floats]:
+    """The centre (n, 3) and radius (n,) of a sphere round each tetrahedron (n, 4, 3)."""
+    middles = corners.mean(axis=1)
+    return middles, norm(corners - middles[:, None]).max(axis=1)
 
 
 def _pieces(mesh: FineMesh, centres: Floats, radius: float) -> tuple[Ints, Floats]:
@@ -94,9 +106,8 @@ def _pieces(mesh: FineMesh, centres: Floats, radius: float) -> tuple[Ints, Float
     finished = []
     while len(cells):
         corners = pieces @ mesh.points[mesh.cells[cells, :4]]
-        middles = corners.mean(axis=1, keepdims=True)
-        clearances = norm(middles - centres).min(axis=1) - norm(corners - middles).max(axis=1)
-        is_near = clearances < _SLACK * 2 * radius
+        middles, extents = _spheres(corners)
+        is_near = norm(middles[:, None] - centres).min(axis=1) - extents < _SLACK * 2 * radius
         lengths = norm(corners[:, EDGES[:, 0]] - corners[:, EDGES[:, 1]])
         is_long = lengths.max(axis=1) > _LONGEST_PIECE * radius
         finished.append((cells[is_near & ~is_long], pieces[is_near & ~is_long]))

@@ -77,6 +77,7 @@ class Psm(PeakStressMethod[PsmDetails]):
             c_w=c_w,
             signed=signed,
             least_share=np.full(case.count, _NEVER_LOWER),
+            most_share=np.ones(case.count),
             can_scale=survey.welds.stations.nodes == survey.welds.stations.far_nodes,  # at a gap it reads far too high
             signed_k1=np.full(case.count, np.nan),
             t_stress=np.full(case.count, np.nan),

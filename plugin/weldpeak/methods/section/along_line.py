@@ -58,14 +58,14 @@ class Sectioner:
     ----------
     targets : (stations, 2)
         The model's stress from K in MPa at a scale of 1, in the plane and out of it; NaN to scale nothing.
-    least_shares : (stations,)
-        The targets may be as little as this share of the truth. Within that margin a higher section is believed.
+    shares : (stations, 2)
+        The targets may be as little and as much as these shares of the truth. Within them the section is believed.
     """
 
-    def __init__(self, case: Case, targets: Floats, least_shares: Floats) -> None:
+    def __init__(self, case: Case, targets: Floats, shares: Floats) -> None:
         self.case = case
         self.targets = targets
-        self.least_shares = least_shares
+        self.shares = shares
         self.welds = case.survey.welds
 
     def solve_line(self, stations: Ints, rounding: Rounding | None) -> list[Solved]:
@@ -193,7 +193,8 @@ class Sectioner:
         targets = self.targets[stations]
         slack = _NO_INTENSITY * section.load_levels[:, None] + 1e-30
         scales = np.nan_to_num(np.hypot(targets, slack) / np.hypot(from_own_k, slack), nan=1)
-        scales = np.maximum(scales, np.minimum(scales / self.least_shares[stations, None], 1))
+        least, most = self.shares[stations].T[..., None]
+        scales = np.clip(1, scales / most, scales / least)
         reading = section.read(rounding, scales)
         # Where the section has next to no K, no scale can give it the model's.
         missing = np.sqrt(np.fmax(targets**2 - (scales * from_own_k) ** 2, 0))

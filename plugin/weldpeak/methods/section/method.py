@@ -79,9 +79,10 @@ class _SectionMethod(PeakStressMethod[SectionDetails]):
 
         targets = np.column_stack([norm(notch.mode_mpa[:, :2]), notch.mode_mpa[:, 2]]) / case.settings.scale
         targets[~notch.can_scale] = np.nan
-        sectioner = Sectioner(case, targets, notch.least_share)
+        shares = np.column_stack([notch.least_share, notch.most_share])
+        sectioner = Sectioner(case, targets, shares)
         scope = case.scope
-        columns = np.arange(case.count), targets, notch.least_share, scope.poisson, scope.control_radius, case.thickness
+        columns = np.arange(case.count), targets, shares, scope.poisson, scope.control_radius, case.thickness
         # In single precision, so that a new scale changes nothing.
         inputs = np.column_stack([*columns, case.screening.cycle_weights]).astype(np.float32)
 

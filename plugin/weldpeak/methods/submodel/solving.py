@@ -60,4 +60,4 @@ def _by_mode(field: NotchField) -> Energy:
 
 def _form(vectors: Floats) -> Floats:
     """(drives, sets, sets): the scalar products of (drives, sets, entries)."""
-    return vectors @ vectors.swapaxes(1, 2)
+    return np.array([of_drive @ of_drive.T for of_drive in vectors])
