@@ -8,7 +8,7 @@ from weldpeak.arrays import Bools, Floats, Ints, flags, lowest
 from weldpeak.assessing.bounds import Bounds
 from weldpeak.assessing.choice import Choice
 from weldpeak.assessing.verdict import Checks
-from weldpeak.fatigue.life import compute_lives
+from weldpeak.fatigue.life import compute_lives, only_at, with_further_check
 from weldpeak.methods.case import Case
 from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.methods.section.method import HFMI
@@ -52,8 +52,6 @@ def _where_bounds_could_govern(
     """
     shortest = lowest(np.append(table.life_cycles[table.is_valid & case.scope.active], np.inf))
     is_met_so_far = not np.any(table.lives.utilisation[table.is_valid & case.scope.active] > 1)
-    # A further check needs no bound, but counts only once its station has a result.
-    by_checks = np.fmin.reduce([np.where(one.is_certain, one.lives.life_cycles, np.nan) for one in checks.values()])
     patches: list[Ints] = []
     while len(choice.patches) + len(patches) < _MOST_PATCHES:
         could_govern = (bounds.life_across_weld < shortest) | (_SAME_LIFE * bounds.life_cycles < shortest)
@@ -66,7 +64,9 @@ def _where_bounds_could_govern(
         is_open[patches[-1]] = False
         solved = SUBMODEL.at_groups(case, SUBMODEL.applies(case), patches[-1:])
         lives = compute_lives(solved.law, solved.signed, solved.mode_mpa, case.loading, case.criteria)
-        shortest = lowest(np.append(np.fmin(lives.life_cycles, by_checks)[solved.has_value], shortest))
+        for check in checks.values():
+            lives = with_further_check(lives, only_at(check.lives, check.is_certain & solved.has_value))
+        shortest = lowest(np.append(lives.life_cycles, shortest))
         is_met_so_far = is_met_so_far and not np.any(lives.utilisation > 1)
     return patches
 

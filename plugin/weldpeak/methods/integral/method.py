@@ -36,7 +36,6 @@ _LINEAR_TETRAHEDRA = Notice(
 _FINE_ROOT = 7  # elements across
 _LARGEST_ROOT_ERROR = 0.2
 _USUAL_ERROR = 0.03
-_CORRECTED_TOO_FAR = 0.02  # at most, at a single node
 _ERROR_AT_PLAIN_TOES = 0.015
 _PLAIN_TOE_FROM_DEG = 120
 _PLAIN_RING = 1.4  # elements
@@ -93,7 +92,7 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
             c_w=c_w,
             signed=signed_k,
             least_share=np.where(case.survey.is_root, 1 - error_at_roots, 1),
-            most_share=np.where(case.survey.is_root & np.isfinite(relief), 1 + _CORRECTED_TOO_FAR, 1),
+            most_share=np.where(case.survey.is_root & np.isfinite(relief), 1 + _USUAL_ERROR, 1),
             can_scale=np.ones(case.count, bool),
             signed_k1=change[:, 0],
             t_stress=change[:, 3],
