@@ -197,7 +197,7 @@ class Sectioner:
         scales = np.clip(1, scales / most, scales / least)
         reading = section.read(rounding, scales)
         # Where the section has next to no K, no scale can give it the model's.
-        missing = np.sqrt(np.fmax(targets**2 - (scales * from_own_k) ** 2, 0))
+        missing = np.sqrt(np.fmax((targets / most) ** 2 - (scales * from_own_k) ** 2, 0))
         completed = dataclasses.replace(
             reading, parts=np.hypot(reading.parts, missing), stress=np.hypot(reading.stress, norm(missing))
         )
