@@ -127,7 +127,7 @@ def reference(trial: str, place: Floats | Place) -> float:
 
 @cache
 def stations() -> list[Station]:
-    """A reference that is not stored is solved, and stored. Emptied of its rows, the file takes half an hour."""
+    """A reference that is not stored is solved, and stored."""
     compared = []
     for trial in trials():
         models = dict(trial.models())
