@@ -1,7 +1,7 @@
 """Points and weights that integrate over the control volume at one point of a line, in a solved patch.
 
 It is the material within R0 of any line, whose nearest point on the lines lies within R0 of that point. On a straight
-line this is the plane sector of Lazzarin and Zambardi (Int. J. Fracture 112, 2001), so their scatter bands apply. At
+line this is the plane sector of `weldpeak.mechanics.control_volume`, so the published scatter bands apply. At
 ends and corners the definition is weldpeak's own.
 """
 

@@ -24,8 +24,8 @@ class Formulation(Enum):
 
     PLAIN = auto()
     REDUCED = auto()  # twenty nodes, eight Gauss points
-    MEAN_DILATATION = auto()  # eight nodes; the B-bar method (Hughes, Int. J. Numer. Methods Eng. 15, 1980)
-    INCOMPATIBLE_MODES = auto()  # eight nodes (Taylor, Beresford and Wilson, Int. J. Numer. Methods Eng. 10, 1976)
+    MEAN_DILATATION = auto()  # eight nodes; the B-bar method of Hughes
+    INCOMPATIBLE_MODES = auto()  # eight nodes; Wilson's, in Taylor's form
 
     def applies_to(self, kind: Element) -> bool:
         if self is Formulation.PLAIN:

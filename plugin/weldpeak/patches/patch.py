@@ -1,17 +1,29 @@
 """The coarse elements round some nodes, with their nodes numbered afresh."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct, norm, positions
+from weldpeak.fem.errors import SolveError
 from weldpeak.model.elements import Element, element, element_nodes
 from weldpeak.model.mesh import Mesh
 
 
 class PatchError(Exception):
     """A patch cannot be solved. The message is the reason, as part of a sentence."""
+
+
+@contextmanager
+def failures_as_reasons() -> Iterator[None]:
+    """Raises `PatchError` for a singular matrix, as a folded element gives. SciPy's error for it is a RuntimeError."""
+    try:
+        yield
+    except (SolveError, np.linalg.LinAlgError, RuntimeError) as error:
+        raise PatchError("its patch cannot be solved") from error
 
 
 class Neighbours:

@@ -10,7 +10,6 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, flags, groups, matches, norm
 from weldpeak.fem.cut_out import CutOut
-from weldpeak.fem.errors import SolveError
 from weldpeak.model.elements import element
 from weldpeak.model.model import Material
 from weldpeak.patches import loads
@@ -24,7 +23,6 @@ from weldpeak.welds.symmetry import Parity
 BY_DISPLACEMENTS, BY_FORCES = range(2)  # the two drives
 
 NO_DISPLACEMENTS = "its patch has no displacements"
-NOT_SOLVABLE = "its patch cannot be solved"
 
 _MOST_SETS = 300  # each takes up to 10 MB
 TOO_MANY_SETS = f"the load is made of more than {_MOST_SETS} sets"
@@ -117,10 +115,7 @@ def solve(
         held = _held_directions(len(mesh.points), boundary, surface.normals[faces], patterns[pattern], is_clamped)
         for index, drive in enumerate(drives):
             is_fixed = on_cut & (drive == BY_DISPLACEMENTS)
-            try:
-                solved[:, index, sets] = body.solve(start[:, sets], fine_loads.forces[:, sets], held, is_fixed)
-            except SolveError as error:
-                raise PatchError(NOT_SOLVABLE) from error
+            solved[:, index, sets] = body.solve(start[:, sets], fine_loads.forces[:, sets], held, is_fixed)
     return PatchSolution(mesh, boundary, coarse, solved, fine_loads.unexplained)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from weldpeak.arrays import Floats, Ints, highest, norm
 from weldpeak.methods.case import Case
 from weldpeak.patches.notch_field import Notch, NotchField
-from weldpeak.patches.patch import PatchError
+from weldpeak.patches.patch import PatchError, failures_as_reasons
 from weldpeak.patches.solution import BY_FORCES, solve
 from weldpeak.patches.source import Source
 
@@ -81,6 +81,7 @@ def _smoothed(case: Case, stress: Floats) -> Floats:
     return np.where(np.isnan(three), stress, three).mean(axis=0)
 
 
+@failures_as_reasons()
 def _refined_k(case: Case, source: Source, stations: Ints) -> Floats:
     """(sets, stations, 3), from one patch round all these stations."""
     notches = [Notch.at(case.survey, station) for station in stations.tolist()]

@@ -1,9 +1,8 @@
-"""The submodel as a method: which stations share a patch, how large that is, and the band that it gives."""
+"""The submodel as a method: where it applies, which stations share a patch, and what it warns of."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from weldpeak.fatigue.life import compute_lives
 from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.method import Stresses
-from weldpeak.methods.peak_stress import PeakStressMethod, energy_factors, peak_stress_law
+from weldpeak.methods.peak_stress import PeakStressMethod, peak_stress_law
+from weldpeak.methods.submodel.band import LIGHTLY_LOADED, Bracket, brackets_of
 from weldpeak.methods.submodel.details import COLUMNS, SubmodelDetails
-from weldpeak.methods.submodel.readings import Cycle, Reading
 from weldpeak.notices import Code, Notice
 from weldpeak.table import StationTable
 
@@ -26,11 +25,6 @@ NOT_SOLVED = "its submodel was not solved"
 
 _MOST_PER_PATCH = 5  # nodes
 _SHARING_REACH = 4.5  # element sizes
-# Rings of elements, each with the width of band beyond which the next is tried.
-_RINGS = {4: 0.05, 6: 0.10, 9: np.inf}
-_LIGHTLY_LOADED = 0.3  # of the model's highest raw stress: a band is not held to a lower stress
-# The distance between the two solves measures the coarse mesh's false stiffness. The fine one keeps this share of it.
-_STIFFNESS_LEFT = 0.2
 _WIDE_BAND = 0.12
 _UNSOUND = 0.02  # imbalance
 _MOST_IMBALANCE = 0.2
@@ -46,35 +40,6 @@ _LOADED_AT_THE_TIP = Notice(
     "Large forces act on the elements at the notch, so the submodel's band cannot be trusted. Keep point loads, "
     "couplings and initial strain three elements away.",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class _Result:
-    """A `Reading` under the load. `by_mode` (2 drives, 3) is in MPa."""
-
-    reading: Reading
-    cycles: list[Cycle]
-    by_mode: Floats
-
-    @classmethod
-    def of(cls, case: Case, reading: Reading) -> "_Result":
-        cycles = [Cycle.of(reading.energy, drive, case.loading) for drive in range(2)]
-        by_mode = [np.sqrt(energy_factors(one.start, one.end, case.settings)) * one.ranges for one in cycles]
-        return cls(reading, cycles, case.settings.scale * np.array(by_mode))
-
-    @cached_property
-    def order(self) -> Ints:
-        """The drives, the one that reads lower first."""
-        return np.argsort(norm(self.by_mode))
-
-    @property
-    def band_by_mode(self) -> Floats:
-        """(2, 3): both drives, widened for the fine mesh's error, for unexplained forces, and for a gap."""
-        ordered = self.by_mode[self.order]
-        low, high = norm(ordered)
-        either_way = 1 + self.reading.mesh_error + self.reading.imbalance
-        upwards = _STIFFNESS_LEFT * (high - low) / max(high, 1e-300)
-        return ordered * [[1 / either_way], [(either_way + upwards) * (1 + self.reading.bluntness)]]
 
 
 class Submodel(PeakStressMethod[SubmodelDetails]):
@@ -100,7 +65,7 @@ class Submodel(PeakStressMethod[SubmodelDetails]):
         while wanted.any():
             case.progress(f"Solving submodels: {total - wanted.sum()} of {total} nodes")
             groups.append(self.sharing_a_patch(case, int(wanted.argmax()), wanted))
-            _results(case, groups[-1])
+            brackets_of(case, groups[-1])
             wanted[groups[-1]] = False
         return self.at_groups(case, excluded, groups)
 
@@ -117,10 +82,10 @@ class Submodel(PeakStressMethod[SubmodelDetails]):
 
     def at_groups(self, case: Case, excluded: Texts, groups: Sequence[Ints]) -> Stresses[SubmodelDetails]:
         """With one patch for each of the `groups` of stations. A patch is solved only once."""
-        results: dict[int, _Result] = {}
+        results: dict[int, Bracket] = {}
         failure = reasons.filled(case.count)
         for group in groups:
-            found = _results(case, group)
+            found = brackets_of(case, group)
             if isinstance(found, str):
                 failure[group] = found
             else:
@@ -151,7 +116,7 @@ class Submodel(PeakStressMethod[SubmodelDetails]):
                 "neither pressure nor heat, so the solve under forces is not sound. The band is widened by as much. "
                 "Keep loads away from the weld, and use ten-node tetrahedra.",
             )
-        elif high - low > _WIDE_BAND * max(high, _LIGHTLY_LOADED * highest(table.eq_peak_mpa)):
+        elif high - low > _WIDE_BAND * max(high, LIGHTLY_LOADED * highest(table.eq_peak_mpa)):
             yield (
                 Code.WIDE_BAND,
                 f"At node {table.node[worst]} the stress is only known to lie between {low:.4g} and {high:.4g} MPa. "
@@ -176,30 +141,7 @@ def _lacks_displacements(case: Case) -> Bools:
     return lacks
 
 
-def _results(case: Case, stations: Ints) -> list[_Result] | str:
-    """From the smallest patch whose band is narrow, or else the largest that can be solved."""
-    from weldpeak.methods.submodel.solving import solve_patch  # slow to load
-
-    scope = case.scope
-    inputs = case.survey, scope.control_radius.tobytes(), scope.youngs_modulus.tobytes(), scope.poisson.tobytes()
-    solved: dict[tuple[int, bytes, bytes], list[Reading] | str] = case.memory.recall("patches", inputs, dict)
-    results: list[_Result] = []
-    for rings, widest in _RINGS.items():
-        key = rings, stations.tobytes(), case.screening.cycle_weights[stations].tobytes()
-        if key not in solved:
-            solved[key] = solve_patch(case, stations, rings)
-        readings = solved[key]
-        if isinstance(readings, str):
-            return results or readings
-        results = [_Result.of(case, reading) for reading in readings]
-        by_drive = norm(np.array([result.by_mode for result in results]))
-        level = max(by_drive.max(), _LIGHTLY_LOADED * highest(case.screening.raw_mpa))
-        if np.ptp(by_drive[by_drive.max(axis=1).argmax()]) <= widest * level:
-            break
-    return results
-
-
-def _stresses(case: Case, excluded: Texts, failure: Texts, results: dict[int, _Result]) -> Stresses[SubmodelDetails]:
+def _stresses(case: Case, excluded: Texts, failure: Texts, results: dict[int, Bracket]) -> Stresses[SubmodelDetails]:
     def spread(values: Sequence[Floats | float], *shape: int) -> Floats:
         """(stations, ...) from a value for each result; NaN elsewhere."""
         everywhere = np.full((case.count, *shape), np.nan)

@@ -9,7 +9,7 @@ from weldpeak.methods.submodel.picture import cut_away
 from weldpeak.methods.submodel.readings import Energy, Reading
 from weldpeak.patches.grading import FINE_MESH_ERROR
 from weldpeak.patches.notch_field import Notch, NotchField
-from weldpeak.patches.patch import PatchError
+from weldpeak.patches.patch import PatchError, failures_as_reasons
 from weldpeak.patches.solution import PatchSolution, solve
 from weldpeak.patches.source import Source
 
@@ -23,11 +23,12 @@ def solve_patch(case: Case, stations: Ints, rings: int) -> list[Reading] | str:
     """A reading for each of the `stations`, from a patch of so many `rings` of elements; or why there is none."""
     source = Source.kept_in(case.memory, case.survey, case.screening.by_set)
     try:
-        mesh = source.mesh_round(stations, rings, float(case.scope.control_radius[stations[0]]))
-        solution = solve(source, mesh, case.scope.material_at(stations[0]))
+        with failures_as_reasons():
+            mesh = source.mesh_round(stations, rings, float(case.scope.control_radius[stations[0]]))
+            solution = solve(source, mesh, case.scope.material_at(stations[0]))
+            return [_read(case, solution, station) for station in stations.tolist()]
     except PatchError as error:
         return str(error)
-    return [_read(case, solution, station) for station in stations.tolist()]
 
 
 def _read(case: Case, solution: PatchSolution, station: int) -> Reading:

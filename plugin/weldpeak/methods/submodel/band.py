@@ -1,0 +1,69 @@
+"""The error band at a station: the two solves under the load, in a patch that is large enough, and their allowances."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from weldpeak.arrays import Floats, Ints, highest, norm
+from weldpeak.methods.case import Case
+from weldpeak.methods.peak_stress import energy_factors
+from weldpeak.methods.submodel.readings import Cycle, Reading
+
+# Rings of elements, each with the width of band beyond which the next is tried.
+_RINGS = {4: 0.05, 6: 0.10, 9: np.inf}
+LIGHTLY_LOADED = 0.3  # of the model's highest raw stress: a band is not held to a lower stress
+# The distance between the two solves measures the coarse mesh's false stiffness. The fine one keeps this share of it.
+_STIFFNESS_LEFT = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Bracket:
+    """A `Reading` under the load. `by_mode` (2 drives, 3) is in MPa."""
+
+    reading: Reading
+    cycles: list[Cycle]
+    by_mode: Floats
+
+    @classmethod
+    def of(cls, case: Case, reading: Reading) -> "Bracket":
+        cycles = [Cycle.of(reading.energy, drive, case.loading) for drive in range(2)]
+        by_mode = [np.sqrt(energy_factors(one.start, one.end, case.settings)) * one.ranges for one in cycles]
+        return cls(reading, cycles, case.settings.scale * np.array(by_mode))
+
+    @cached_property
+    def order(self) -> Ints:
+        """The drives, the one that reads lower first."""
+        return np.argsort(norm(self.by_mode))
+
+    @property
+    def band_by_mode(self) -> Floats:
+        """(2, 3): both drives, widened for the fine mesh's error, for unexplained forces, and for a gap."""
+        ordered = self.by_mode[self.order]
+        low, high = norm(ordered)
+        either_way = 1 + self.reading.mesh_error + self.reading.imbalance
+        upwards = _STIFFNESS_LEFT * (high - low) / max(high, 1e-300)
+        return ordered * [[1 / either_way], [(either_way + upwards) * (1 + self.reading.bluntness)]]
+
+
+def brackets_of(case: Case, stations: Ints) -> list[Bracket] | str:
+    """From the smallest patch whose band is narrow, or else the largest that can be solved."""
+    from weldpeak.methods.submodel.solving import solve_patch  # slow to load
+
+    scope = case.scope
+    inputs = case.survey, scope.control_radius.tobytes(), scope.youngs_modulus.tobytes(), scope.poisson.tobytes()
+    solved: dict[tuple[int, bytes, bytes], list[Reading] | str] = case.memory.recall("patches", inputs, dict)
+    brackets: list[Bracket] = []
+    for rings, widest in _RINGS.items():
+        key = rings, stations.tobytes(), case.screening.cycle_weights[stations].tobytes()
+        if key not in solved:
+            solved[key] = solve_patch(case, stations, rings)
+        readings = solved[key]
+        if isinstance(readings, str):
+            return brackets or readings
+        brackets = [Bracket.of(case, reading) for reading in readings]
+        by_drive = norm(np.array([bracket.by_mode for bracket in brackets]))
+        level = max(by_drive.max(), LIGHTLY_LOADED * highest(case.screening.raw_mpa))
+        if np.ptp(by_drive[by_drive.max(axis=1).argmax()]) <= widest * level:
+            break
+    return brackets
