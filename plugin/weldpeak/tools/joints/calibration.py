@@ -78,7 +78,7 @@ def calibrate(name: str, results: Mapping[str, Path], progress: Progress) -> Pro
     kinds: dict[tuple[str, str, Family], str] = {}
     for joint, path in results.items():
         progress(f"Reading {path.name}")
-        assessment = Assessor(path).assess(Settings(units="mm", material="steel"))
+        assessment = Assessor(path).assess(Settings(units="mm", material="steel", method=INTEGRAL.name))
         for line, sample in _samples(joint, assessment):
             samples[sample.mode, sample.opening_deg].append(sample)
             kinds |= dict.fromkeys(_kinds(assessment, line), path.name)
