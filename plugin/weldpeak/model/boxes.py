@@ -166,7 +166,7 @@ class RayCaster:
         self._tree = BoxTree(lows - margins, highs + margins)
         self._nearby = _NEARBY * float(np.mean(face_sizes))
 
-    def exits(self, origins: Floats, directions: Floats) -> tuple[Ints, Floats]:
+    def exits(self, origins: Floats, directions: Floats, reach: float = np.inf) -> tuple[Ints, Floats]:
         """Find the first face through which each ray leaves the material.
 
         Parameters
@@ -174,6 +174,8 @@ class RayCaster:
         origins : (n, 3) float
         directions : (n, 3) float
             Unit vectors.
+        reach : float
+            In mm. A face beyond it may be missed, or a later one given for it.
 
         Returns
         -------
@@ -183,9 +185,9 @@ class RayCaster:
             From the origin to that face; NaN where there is none.
         """
         # A ray without an end would meet every rib of a large panel, so most are settled within a short reach.
-        faces, distances = self._exits_within(origins, directions, self._nearby)
-        further = ~(distances <= self._nearby)
-        faces[further], distances[further] = self._exits_within(origins[further], directions[further], np.inf)
+        faces, distances = self._exits_within(origins, directions, min(self._nearby, reach))
+        further = ~(distances <= self._nearby) & (reach > self._nearby)
+        faces[further], distances[further] = self._exits_within(origins[further], directions[further], reach)
         return faces, distances
 
     def _exits_within(self, origins: Floats, directions: Floats, reach: float) -> tuple[Ints, Floats]:

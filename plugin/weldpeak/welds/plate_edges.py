@@ -30,7 +30,7 @@ def plate_thickness(
     on_plane : (faces + 1,)
         Which faces lie on a plane of symmetry.
     """
-    width = flank_width(welds, flanks, on_plane)
+    width = flank_width(welds, flanks, on_plane, NARROW_FLANK * np.fmax.reduce(depth, initial=0))
     thickness = np.where(width < NARROW_FLANK * depth, width, depth)
     standing = np.flatnonzero(leg < thickness)
     standing = standing[ends_at_the_joint(welds, flanks[standing], leg[standing], base_thickness[standing])[0]]
@@ -49,14 +49,16 @@ def ends_at_the_joint(welds: Welds, flanks: Ints, leg: Floats, base_thickness: F
     """
     surface = welds.surface
     starts = surface.middles(flanks) - (_INSIDE * surface.depths(flanks))[:, None] * surface.normals[flanks // 4]
-    faces, distances = welds.rays.exits(starts, -surface.across(flanks))
-    return distances <= leg + _BASE_SLACK * base_thickness, faces
+    through_the_base = leg + _BASE_SLACK * base_thickness
+    faces, distances = welds.rays.exits(starts, -surface.across(flanks), np.fmax.reduce(through_the_base, initial=0))
+    return distances <= through_the_base, faces
 
 
-def flank_width(welds: Welds, flanks: Ints, on_plane: Bools) -> Floats:
+def flank_width(welds: Welds, flanks: Ints, on_plane: Bools, reach: float = np.inf) -> Floats:
     """(n,) in mm: of each flank along its toe. Between two planes of symmetry it has no end.
 
-    `flanks` (n,) are half-edges, and `on_plane` (faces + 1,) marks the faces on such planes.
+    `flanks` (n,) are half-edges, and `on_plane` (faces + 1,) marks the faces on such planes. A width beyond
+    `reach` is only known to be so.
     """
     surface = welds.surface
     if surface.is_plane:
@@ -67,7 +69,7 @@ def flank_width(welds: Welds, flanks: Ints, on_plane: Bools) -> Floats:
     width = np.zeros(len(flanks))
     mirrors = np.zeros(len(flanks), int)
     for direction in tangents, -tangents:
-        faces, distances = welds.rays.exits(starts, direction)
+        faces, distances = welds.rays.exits(starts, direction, reach)
         width += np.where(dot(surface.normals[faces], direction) > _PARALLEL, distances, np.inf)
         mirrors += on_plane[faces]
     return np.where(np.isnan(width), np.inf, width) * np.array([1, 2, np.inf])[mirrors]
