@@ -17,7 +17,7 @@ from weldpeak.fem.elasticity import end_traction, hooke, strain, virtual_work
 _ORDER = 3
 _AT_POINTS = 0.06
 _ALONG_LINES = 0.3
-_MOST_ALONG_LINES = 220  # elements; more would take over 8 GB
+_MOST_ALONG_LINES = 220  # elements; more would exhaust the memory
 _LARGEST = 8
 _GRADING = 0.4
 _SAMPLES = 400_000

@@ -52,6 +52,7 @@ def _where_bounds_could_govern(
     """
     shortest = lowest(np.append(table.life_cycles[table.is_valid & case.scope.active], np.inf))
     is_met_so_far = not np.any(table.lives.utilisation[table.is_valid & case.scope.active] > 1)
+    excluded = SUBMODEL.applies(case)
     patches: list[Ints] = []
     while len(choice.patches) + len(patches) < _MOST_PATCHES:
         could_govern = (bounds.life_across_weld < shortest) | (_SAME_LIFE * bounds.life_cycles < shortest)
@@ -62,7 +63,7 @@ def _where_bounds_could_govern(
         worst = int(np.where(is_open, bounds.life_cycles, np.inf).argmin())
         patches.append(SUBMODEL.sharing_a_patch(case, worst, is_open))
         is_open[patches[-1]] = False
-        solved = SUBMODEL.at_groups(case, SUBMODEL.applies(case), patches[-1:])
+        solved = SUBMODEL.at_groups(case, excluded, patches[-1:])
         lives = compute_lives(solved.law, solved.signed, solved.mode_mpa, case.loading, case.criteria)
         for check in checks.values():
             lives = with_further_check(lives, only_at(check.lives, check.is_certain & solved.has_value))

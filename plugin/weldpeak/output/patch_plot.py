@@ -8,9 +8,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
 
-from weldpeak import formats
 from weldpeak.output.colours import CRITICAL, INK, MUTED
-from weldpeak.output.plots import FONT_SIZE, style
+from weldpeak.output.plots import FONT_SIZE, stress_bar, style
 from weldpeak.points import Point
 from weldpeak.table import CutAway
 
@@ -42,8 +41,4 @@ def plot_patch(axes: Axes, picture: CutAway, point: Point) -> None:
     side = 1.25 * np.max(high - low)  # which leaves the upper left corner to the close-up
     axes.set(xlim=(high[0] - side, high[0]), ylim=(low[1], low[1] + side), aspect="equal", yticks=[], anchor="NW")
     axes.set_ylabel("stress of equal energy, MPa", size=FONT_SIZE, color=MUTED)
-    ticks = np.linspace(0, scale.get_clim()[1], 3)
-    bar = axes.figure.colorbar(scale, axes.inset_axes((1.03, 0, 0.04, 1)), ticks=ticks)
-    bar.ax.set_yticklabels(map(formats.stress, ticks), size=FONT_SIZE - 1, color=MUTED)
-    bar.ax.tick_params(length=0)
-    bar.ax.spines[:].set_visible(False)
+    stress_bar(axes, scale, np.linspace(0, scale.get_clim()[1], 3))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from weldpeak import formats
@@ -133,6 +134,14 @@ def _plot_modes(axes: Axes, line: Line) -> list[Floats]:
         axes.plot(*at, "x", color=MUTED, ms=6, mew=1.4, label="excluded")
     legend(axes, "upper left", 0.85)
     return [raw, result, *columns, np.full_like(raw, highest(table.band_mpa))]
+
+
+def stress_bar(axes: Axes, colours: ScalarMappable, ticks: Floats) -> None:
+    """A narrow colour bar to the right of the axes, with `ticks` in MPa."""
+    bar = axes.figure.colorbar(colours, axes.inset_axes((1.03, 0, 0.04, 1)), ticks=ticks)
+    bar.ax.set_yticklabels(map(formats.stress, ticks), size=FONT_SIZE - 1, color=MUTED)
+    bar.ax.tick_params(length=0)
+    bar.ax.spines[:].set_visible(False)
 
 
 def dots(table: StationTable) -> str:

@@ -5,11 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 
-from weldpeak import formats
 from weldpeak.arrays import highest
 from weldpeak.output.colours import CRITICAL, INK, MUTED
 from weldpeak.output.patch_plot import plot_patch
-from weldpeak.output.plots import FONT_SIZE, style
+from weldpeak.output.plots import FONT_SIZE, stress_bar, style
 from weldpeak.points import Point
 from weldpeak.table import CutAway, Drawing
 
@@ -34,10 +33,7 @@ def _plot_section(axes: Axes, drawing: Drawing, point: Point) -> None:
         levels = np.linspace(0, top, 13)
         x, y = np.moveaxis(drawing.points, -1, 0)
         colours = axes.contourf(x, y, np.minimum(drawing.field, top), levels, cmap="viridis")
-        bar = axes.figure.colorbar(colours, axes.inset_axes((1.03, 0, 0.04, 1)), ticks=levels[::6])
-        bar.ax.set_yticklabels(map(formats.stress, levels[::6]), size=FONT_SIZE - 1, color=MUTED)
-        bar.ax.tick_params(length=0)
-        bar.ax.spines[:].set_visible(False)
+        stress_bar(axes, colours, levels[::6])
     axes.add_patch(PathPatch(shape, fill=False, ec=INK, lw=1))
     if drawing.radius:
         volume = axes.add_patch(Circle(tuple(drawing.spot), drawing.radius, fill=False, ec=CRITICAL, lw=1.8, zorder=4))
