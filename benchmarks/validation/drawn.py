@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import weldpeak
-from benchmarks.validation import drawings
+from benchmarks.validation import drawings, graded
 from benchmarks.validation.structures import model_of, stored
 from weldpeak.arrays import highest, norm
 
@@ -51,5 +51,21 @@ def table() -> str:
     return "\n".join(rows)
 
 
+def towards_a_free_edge(plate: float = 12, leg: float = 8, half_width: float = 24) -> str:
+    """The root of a load-carrying cruciform of tied bodies, against two graded meshes of the fused joint."""
+    joint = drawings.cruciform(plate, plate, leg, half_width)
+    from_edge = np.array([half_width, 6, 3, 1.5, 0])
+    places = np.column_stack([np.full((len(from_edge), 2), plate / 2), half_width - from_edge])
+    root = places[None, [0, -1]]
+    coarser, finer = (graded.peak_stresses(joint.fused, root, places, refinement) for refinement in (0.7, 1))
+    tied = weldpeak.assess(stored(joint.tied.solved(reach=1e-2)))
+    rows = ["| From the edge, mm | Graded, MPa | Finer, MPa | Over the middle |", "|---|---|---|---|"]
+    for distance, first, second in zip(from_edge, coarser, finer, strict=True):
+        rows.append(f"| {distance:g} | {first:.1f} | {second:.1f} | {second / finer[0]:.3f} |")
+    stress = highest(tied.table.eq_peak_mpa)
+    rows += ["", f"The tied bodies give {stress:.1f} MPa, which is {stress / finer.max():.3f} of the highest."]
+    return "\n".join(rows)
+
+
 if __name__ == "__main__":
-    print(table())
+    print(table(), towards_a_free_edge(), sep="\n\n")
