@@ -34,6 +34,13 @@ def without_ansys(request, monkeypatch):
         monkeypatch.setenv("PROGRAMFILES", str(PROJECT / "tests"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache_of_the_tests(pytestconfig, tmp_path_factory):
+    """Compiled kernels stay out of the user's folder."""
+    cache = getattr(pytestconfig, "cache", None)
+    os.environ["WELDPEAK_CACHE"] = str(cache.mkdir("kernels") if cache else tmp_path_factory.getbasetemp().parent)
+
+
 @pytest.fixture(scope="session")
 def project():
     return PROJECT

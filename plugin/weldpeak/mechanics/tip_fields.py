@@ -99,23 +99,36 @@ def field(mode: int, exponent: Array, second: Array, size: Array, poisson: Array
     -------
     Field
     """
+    if mode == TEARING:
+        return tearing_field(exponent, size, radius, angle)
+    return in_plane_field(mode, exponent, second, size, poisson, radius, angle)
+
+
+def tearing_field(exponent: Array, size: Array, radius: Array, angle: Array) -> Field:
+    """`field` in mode III."""
     displacement_scale = size * radius**exponent
     stress_scale = exponent * displacement_scale / radius
-    if mode == TEARING:
-        cosine = np.cos(exponent * angle)
-        sine = np.sin(exponent * angle)
-        return Field(
-            r=0,
-            a=0,
-            t=displacement_scale * sine,
-            rr=0,
-            aa=0,
-            tt=0,
-            ra=0,
-            rt=stress_scale * sine,
-            at=stress_scale * cosine,
-        )
+    cosine = np.cos(exponent * angle)
+    sine = np.sin(exponent * angle)
+    return Field(
+        r=0,
+        a=0,
+        t=displacement_scale * sine,
+        rr=0,
+        aa=0,
+        tt=0,
+        ra=0,
+        rt=stress_scale * sine,
+        at=stress_scale * cosine,
+    )
 
+
+def in_plane_field(
+    mode: int, exponent: Array, second: Array, size: Array, poisson: Array, radius: Array, angle: Array
+) -> Field:
+    """`field` in the other modes."""
+    displacement_scale = size * radius**exponent
+    stress_scale = exponent * displacement_scale / radius
     waves = _waves(mode, exponent, second, angle)
     radial, hoop, shear = _in_plane_stresses(exponent, waves)
     kappa = 3 - 4 * poisson

@@ -21,8 +21,10 @@ from weldpeak.arrays import (
     dot,
     first_of_each,
     group_argmin,
+    in_order,
     matches,
     norm,
+    ranks,
     unit,
 )
 from weldpeak.model.boxes import RayCaster
@@ -153,6 +155,18 @@ class Surface:
         volumes = np.bincount(self.bodies, dot(offsets, self.area_normals))
         areas = np.bincount(self.bodies, norm(self.area_normals))
         return np.where(volumes > _LEAST_VOLUME * areas**1.5, volumes / 3, 0)
+
+    def faces_of(self, elements: Ints) -> tuple[Ints, Ints]:
+        """Every face of these elements: the position of its element among them, ascending, and the face."""
+        firsts, faces = self._by_element
+        starts = firsts.take(elements, mode="clip")
+        counts = firsts.take(elements + 1, mode="clip") - starts
+        return np.repeat(np.arange(len(elements)), counts), faces[np.repeat(starts, counts) + ranks(counts)]
+
+    @cached_property
+    def _by_element(self) -> tuple[Ints, Ints]:
+        """Where each element's faces start among all in the order of their elements; and those."""
+        return np.cumsum(np.append(0, np.bincount(self.elements)), dtype=np.int32), in_order(self.elements)[1]
 
     def nodes_of(self, points: Ints) -> Ints:
         """The mesh's nodes for indices into `points`: in a plane model, the originals of the raised copies."""

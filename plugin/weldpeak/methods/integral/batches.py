@@ -13,18 +13,19 @@ e        element, or face
 =======  ============================================================
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, matches
+from weldpeak.arrays import Bools, Floats, Ints, dot
 from weldpeak.methods.integral.domain import Domain
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.kernels import chunks, inverse_jacobian
 from weldpeak.methods.integral.polar import Polar, Windows
-from weldpeak.methods.integral.rings import CORE, Rings
+from weldpeak.methods.integral.rings import Rings, outside_core
 from weldpeak.model.elements import Element, at_nodes, by_kind, element, element_nodes, quadrature
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
@@ -48,11 +49,12 @@ class Rule(NamedTuple):
     derivatives: Floats  # (own axes, points, nodes)
     weights: Floats  # (points, 1)
 
-    @classmethod
-    def of(cls, kind: Element, order: int, dtype: type) -> "Rule":
+    @staticmethod
+    @cache
+    def of(kind: Element, order: int, dtype: type) -> "Rule":
         points, weights = quadrature(kind.shape, order)
         arrays = kind.values(points), kind.derivatives(points), weights[:, None]
-        return cls(kind, *(array.astype(dtype) for array in arrays))
+        return Rule(kind, *(array.astype(dtype) for array in arrays))
 
 
 class ElementBatch(NamedTuple):
@@ -149,6 +151,11 @@ class Probe(NamedTuple):
     along: Floats
 
 
+def opening_motion(polar: Polar, bisector_angle: Floats) -> Floats:
+    """That of a `Probe`, in the angular direction."""
+    return polar.radius**_TIP_SPARING_POWER * (polar.angle - bisector_angle)
+
+
 @dataclass(frozen=True, eq=False)
 class Batches:
     """Makes the batches one at a time, so that they need no memory.
@@ -171,26 +178,36 @@ class Batches:
     @cached_property
     def of_elements(self) -> list[tuple[Rule, Ints]]:
         """The arguments of `elements`."""
-        order = _ORDER_2D if self.mesh.is_plane else _ORDER_3D
-        kinds = by_kind(self.mesh, self.domain.elements)
-        by_rule = [(Rule.of(kind, order, SINGLE), entries) for kind, entries in kinds]
+        by_rule = self.elements_among(slice(0, len(self.domain.elements)))
         return [(rule, part) for rule, entries in by_rule for part in chunks(entries, len(rule.weights))]
 
     @cached_property
     def of_faces(self) -> list[tuple[Rule, Ints, Ints]]:
-        """The arguments of `faces`. Those in the plane that halves a crack do no work, by symmetry."""
+        """The arguments of `faces`."""
+        return [
+            (rule, entries[part], faces[part])
+            for rule, entries, faces in self.faces_among(slice(0, len(self.domain.elements)))
+            for part in chunks(np.arange(len(faces)), len(rule.weights))
+        ]
+
+    def elements_among(self, entries: slice) -> Iterator[tuple[Rule, Ints]]:
+        """These entries by their kind."""
+        for kind, own in by_kind(self.mesh, self.domain.elements[entries]):
+            yield Rule.of(kind, _ORDER_2D if self.mesh.is_plane else _ORDER_3D, SINGLE), entries.start + own
+
+    def faces_among(self, entries: slice) -> Iterator[tuple[Rule, Ints, Ints]]:
+        """Their free faces by shape, each with its entry. Those in the plane that halves a crack do no work."""
         stations = self.welds.stations
         surface = self.welds.surface
-        entries, faces = matches(self.domain.elements, surface.elements)
-        arcs = self.domain.element_arcs[entries]
-        lengthwise = np.abs(dot(surface.normals[faces], stations.tangents[arcs])) < _ALONG_THE_LINE
+        owners, faces = surface.faces_of(self.domain.elements[entries])
+        owners += entries.start
+        arcs = self.domain.element_arcs[owners]
+        lengthwise = np.abs(dot(surface.normals.take(faces, 0), stations.tangents.take(arcs, 0))) < _ALONG_THE_LINE
         is_ligament = stations.mirrored[arcs] & self.on_plane[faces] & lengthwise
-        found = []
         for shape in Shape.TRIANGLE, Shape.QUADRILATERAL:
-            rule = Rule.of(element(shape, True), _ORDER_FACES, float)
             chosen = np.flatnonzero(~is_ligament & (surface.corner_counts[faces] == shape.topology.corner_count))
-            found += [(rule, entries[part], faces[part]) for part in chunks(chosen, len(rule.weights))]
-        return found
+            if len(chosen):
+                yield Rule.of(element(shape, True), _ORDER_FACES, float), owners[chosen], faces[chosen]
 
     def elements(self, rule: Rule, entries: Ints) -> ElementBatch | None:
         """None if no point of these entries has any weight."""
@@ -221,9 +238,8 @@ class Batches:
 
     def faces(self, rule: Rule, entries: Ints, faces: Ints) -> FaceBatch:
         surface = self.welds.surface
-        corner_count = rule.kind.shape.topology.corner_count
         arcs = self.domain.element_arcs[entries]
-        nodes = np.hstack([surface.corners[faces, :corner_count], surface.midsides[faces, :corner_count]])
+        nodes = self._nodes_of(rule, faces)
         node_offsets = self.front.offsets(arcs, at_nodes(surface.points, rule.kind, nodes))
         first_tangent, second_tangent = rule.derivatives[:, None] @ node_offsets
         areas = np.cross(first_tangent, second_tangent, axis=0) * rule.weights
@@ -233,25 +249,34 @@ class Batches:
             offsets[2] = 0
         polar = self._polar(entries, arcs, offsets)
         areas = np.einsum("ijpe,jpe->ipe", polar.basis, areas) * (polar.place.stretch if self.axisymmetric else 1)
-        # In the core the exact shape of the flanks must not count: that is what lets a gap pass for a crack.
-        areas[:2] *= np.minimum(polar.radius / (CORE * self.rings.radii[arcs]), 1) ** 2
+        areas[:2] *= outside_core(polar.radius, self.rings.radii[arcs])
 
-        mesh_nodes = np.where(nodes >= 0, nodes % self.domain.node_count, -1)  # a strip's far edge repeats the nodes
-        slots = self.domain.slots(self.front.lines[arcs], mesh_nodes)
+        slots = self.slots_of_faces(rule, entries, faces)
         windows = self.windows(arcs, polar.radius, polar.place.along)
         return FaceBatch(rule, slots, polar, windows, self.front.axes.take(arcs, -1), areas)
+
+    def slots_of_faces(self, rule: Rule, entries: Ints, faces: Ints) -> Ints:
+        """(faces, nodes), with -1 for a dropped midside node."""
+        nodes = self._nodes_of(rule, faces)
+        mesh_nodes = np.where(nodes >= 0, nodes % self.domain.node_count, -1)  # a strip's far edge repeats the nodes
+        return self.domain.slots(self.front.lines[self.domain.element_arcs[entries]], mesh_nodes)
 
     def probe(self, slots: Ints) -> Probe:
         domain = self.domain
         arcs = domain.slot_arcs[slots]
         points = self.mesh.coordinates.take(domain.slot_nodes[slots], 0)
         polar = self._polar(domain.slot_elements[slots], arcs, self.front.offsets(arcs, points.T[:, None]))
-        opening = polar.radius**_TIP_SPARING_POWER * (polar.angle - self.front.bisector_angles.mean(axis=1)[arcs])
+        opening = opening_motion(polar, self.front.bisector_angles.mean(axis=1)[arcs])
         motion = np.einsum("ije,ipe->jpe", self.front.axes.take(arcs, -1), opening * polar.basis[1])
         return Probe(motion, polar.radius, polar.place.along)
 
     def windows(self, arcs: Ints, radius: Floats, along: Floats) -> Windows:
         return Windows.over(self.front, self.rings, arcs, radius, along)
+
+    def _nodes_of(self, rule: Rule, faces: Ints) -> Ints:
+        surface = self.welds.surface
+        corner_count = rule.kind.shape.topology.corner_count
+        return np.hstack([surface.corners[faces, :corner_count], surface.midsides[faces, :corner_count]])
 
     def _polar(self, entries: Ints, arcs: Ints, offsets: Floats) -> Polar:
         return Polar.of(self.front, arcs, offsets, self.domain.centres.take(entries, 0))

@@ -6,7 +6,7 @@ part of one line's ring, and a *slot* is a node as part of one line's ring.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,13 @@ _MARGIN = 1.1  # on the radius: an element can cut into a ring with all its corn
 _REACHING_STATIONS = np.arange(-2, 4)  # counted from an arc's start: those whose windows touch the arc
 _ENTRIES_AT_ONCE = 20_000
 _PAST_THE_END = 1.5  # element sizes that the domain runs on beyond the end of a line
+
+
+class Group(NamedTuple):
+    """The entries and the slots of some whole lines, which share none with the others."""
+
+    entries: slice
+    slots: slice
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,8 @@ class Domain:
         Of the whole mesh.
     radii : ndarray, shape (arcs,)
         Of the largest ring that reaches each arc, in mm.
+    groups : list of Group
+        Of about equal size, as far as the lines allow.
     """
 
     elements: Ints
@@ -59,6 +68,7 @@ class Domain:
     slot_elements: Ints
     node_count: int
     radii: Floats
+    groups: list[Group]
 
     @cached_property
     def slot_nodes(self) -> Ints:
@@ -122,14 +132,18 @@ def find_domain(mesh: Mesh, stations: Stations, front: NotchFront, rings: Rings,
     groups = list(zip(np.split(elements, cuts), np.split(arcs, cuts), strict=True))
     parts = in_parallel(lambda group: _of_whole_lines(mesh, front, *group, reaches / _MARGIN), groups)
     first_entry = first_slot = 0
+    spans = []
     for part in parts:
         np.add(part.entry_slots, first_slot, out=part.entry_slots, where=part.entry_slots >= 0)
         np.add(part.slot_elements, first_entry, out=part.slot_elements)
-        first_entry += len(part.elements)
-        first_slot += len(part.slot_keys)
+        entries = slice(first_entry, first_entry + len(part.elements))
+        slots = slice(first_slot, first_slot + len(part.slot_keys))
+        spans.append(Group(entries, slots))
+        first_entry = entries.stop
+        first_slot = slots.stop
     names = "elements", "element_arcs", "centres", "entry_slots", "slot_keys", "slot_arcs", "slot_elements"
     joined: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-    return replace(parts[0], **joined)
+    return replace(parts[0], groups=spans, **joined)
 
 
 def _of_whole_lines(mesh: Mesh, front: NotchFront, elements: Ints, near_arcs: Ints, radii: Floats) -> Domain:
@@ -155,6 +169,7 @@ def _of_whole_lines(mesh: Mesh, front: NotchFront, elements: Ints, near_arcs: In
         slot_elements=entries,
         node_count=int(node_count),
         radii=radii,
+        groups=[Group(slice(0, len(elements)), slice(0, len(slot_keys)))],
     )
 
 

@@ -9,11 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Array, Floats
+from weldpeak.arrays import Array, Bools, Floats
 from weldpeak.mechanics import williams
-from weldpeak.mechanics.tip_fields import SLIDING, T_STRESS, Field, field, second_term, unit_field
+from weldpeak.mechanics.tip_fields import OPENING, SLIDING, T_STRESS, Field, field, second_term, unit_field
+from weldpeak.methods.integral.front import NotchFront
 
 _GAUSS_POINTS = 24  # from flank to flank
+# A smaller change along an arc, of the bisector in radians or of the weighted exponent, is rounding.
+_UNIFORM = 3e-3
+_EXPONENT_WEIGHT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +32,22 @@ class Duals:
         The ratio of Kolosov's potentials.
     amplitudes : ndarray, shape (stations, 4)
         The size of each dual. It is 0 for mode II where that is not singular, and for T except at a crack.
+    changes : ndarray of bool, shape (stations,)
+        Whether the notch twists or opens on the arc from there to the next station.
     """
 
     exponents: Floats
     second_terms: Floats
     amplitudes: Floats
+    changes: Bools
 
     @classmethod
-    def at(cls, opening_deg: Floats, poisson: Floats) -> "Duals":
-        """The duals of some stations.
+    def at(cls, front: NotchFront, opening_deg: Floats, poisson: Floats) -> "Duals":
+        """The duals of all stations.
 
         Parameters
         ----------
+        front : NotchFront
         opening_deg : ndarray, shape (stations,)
             Opening angle, in degrees.
         poisson : ndarray, shape (stations,)
@@ -62,7 +70,10 @@ class Duals:
             half_sector = half_sectors[chosen, mode, None]
             second_terms[chosen, mode] = second_term(mode, -eigenvalue, half_sector)[:, 0]
             amplitudes[chosen, mode] = 1 / _contour_work(mode, eigenvalue, half_sector, poisson[chosen, None])
-        return cls(-eigenvalues, second_terms, amplitudes)
+
+        twists = np.ptp(front.bisector_angles, axis=1)
+        widening = _EXPONENT_WEIGHT * np.abs(eigenvalues[front.ends, OPENING] - eigenvalues[:, OPENING])
+        return cls(-eigenvalues, second_terms, amplitudes, changes=np.maximum(twists, widening) >= _UNIFORM)
 
 
 def _contour_work(mode: int, eigenvalue: Floats, half_sector: Floats, poisson: Floats) -> Floats:

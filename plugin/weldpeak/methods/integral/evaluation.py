@@ -31,6 +31,7 @@ from weldpeak.welds.lines import Welds
 from weldpeak.welds.tips import TipElements
 
 WEIGHTS_FROM_SETS = 9  # for fewer, building them takes longer than the quadrature
+COMPILED_FROM_ENTRIES = 50_000  # for fewer, the kernels would hardly repay the seconds of their first compilation
 
 _ROOT_ERROR = 0.35  # times d / a; no measured error exceeded it
 _WHERE_NO_DUAL = [0, 0, 0, np.nan]  # a mode that is not singular has no K, but T is unknown except at a crack
@@ -113,7 +114,7 @@ class NotchIntegral:
             NaN at stations that are not wanted, and for T except at a crack.
         """
         stations = self.welds.stations
-        duals = Duals.at(stations.openings, self.poisson)
+        duals = Duals.at(self.front, stations.openings, self.poisson)
         with np.errstate(divide="ignore", invalid="ignore"):  # NaN is how a missing displacement shows
             work = self._work(duals, displacements, sets)
             expansions = work[PRESSURE, :-1] / work[PRESSURE, -1]
@@ -132,7 +133,8 @@ class NotchIntegral:
         )
         motion = LineMotion(mesh, self.welds.stations, self.tip_elements, self.poisson, self.axisymmetric)
         if len(sets) < WEIGHTS_FROM_SETS:
-            return Quadrature(batches, duals, motion).work([*in_parallel(displacements, sets), mesh.coordinates])
+            quadrature = self._quadrature()(batches, duals, motion)
+            return quadrature.work([*in_parallel(displacements, sets), mesh.coordinates])
 
         from weldpeak.methods.integral.weights import Weights  # slow to load
 
@@ -140,3 +142,11 @@ class NotchIntegral:
         groups = [sets[first : first + _SETS_AT_ONCE] for first in range(0, len(sets), _SETS_AT_ONCE)]
         of_groups = in_parallel(lambda group: weights.work([displacements(number) for number in group]), groups)
         return np.concatenate([*of_groups, weights.work([mesh.coordinates])], axis=1)
+
+    def _quadrature(self) -> type[Quadrature]:
+        if self.mesh.is_plane or len(self.domain.elements) < COMPILED_FROM_ENTRIES:
+            return Quadrature
+
+        from weldpeak.methods.integral.compiled import machine_code, quadrature  # loads LLVM
+
+        return quadrature.CompiledQuadrature if machine_code.can_be_kept() else Quadrature

@@ -207,16 +207,7 @@ class NotchFront:
         Place
             Of shape (..., n), in the precision of `offsets`.
         """
-        curvature = self.curvatures[arcs].astype(offsets.dtype)
-        inward, across, ahead, stretch = _unbent(curvature, offsets)
-        return Place(
-            along=np.arctan2(ahead, across) / curvature,
-            inward=inward,
-            sideways=offsets[1],
-            cosine=across / stretch,
-            sine=ahead / stretch,
-            stretch=stretch,
-        )
+        return place_beside(self.curvatures[arcs].astype(offsets.dtype), offsets)
 
     def radii(self, arcs: Ints, offsets: Floats) -> Floats:
         """The radius of `place` alone, which is cheaper.
@@ -309,6 +300,19 @@ class NotchFront:
         found = np.searchsorted(self.lines * pitch + self.starts, lines * pitch + positions, "right") - 1
         last_with_length = self.firsts[lines + 1] - 2 + closed
         return np.maximum(np.minimum(found, last_with_length), self.firsts[lines])
+
+
+def place_beside(curvature: Floats, offsets: Floats) -> Place:
+    """`NotchFront.place`, for arcs of this `curvature` in 1 / mm."""
+    inward, across, ahead, stretch = _unbent(curvature, offsets)
+    return Place(
+        along=np.arctan2(ahead, across) / curvature,
+        inward=inward,
+        sideways=offsets[1],
+        cosine=across / stretch,
+        sine=ahead / stretch,
+        stretch=stretch,
+    )
 
 
 def _bisector_angles(stations: Stations, ends: Ints, axes: tuple[Floats, Floats, Floats], half_turns: Floats) -> Floats:

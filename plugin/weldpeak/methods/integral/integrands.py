@@ -14,14 +14,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from weldpeak.arrays import Array, Floats
-from weldpeak.mechanics.tip_fields import OPENING, Field, field
+from weldpeak.mechanics.tip_fields import Field, field
 from weldpeak.methods.integral.duals import Duals
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.polar import Polar
 
-# A smaller change along an arc, of the bisector in radians or of the weighted exponent, is rounding.
-_UNIFORM = 3e-3
-_EXPONENT_WEIGHT = 5
 _SHORTEST_ARC = 1e-12  # mm; stands in for a length of 0 in a divisor, in single precision
 
 _Components = Sequence[Array | float]
@@ -56,9 +53,7 @@ def duals_at(
     dtype = polar.radius.dtype
     ends = np.stack([arcs, front.ends[arcs]])
     bisectors = front.bisector_angles[arcs].T
-    twist = np.ptp(bisectors, axis=0).max()
-    exponent_change = np.ptp(_EXPONENT_WEIGHT * duals.exponents[ends, OPENING], axis=0).max()
-    is_uniform = max(twist, exponent_change) < _UNIFORM
+    is_uniform = not duals.changes[arcs].any()
     lengths = np.maximum(front.lengths[arcs], _SHORTEST_ARC).astype(dtype)
 
     def dual_of(mode: int, parameters: Floats) -> Field:
@@ -101,11 +96,11 @@ def on_surface(dual: Field, areas: Floats, displacement: Floats) -> Floats:
     ndarray, shape (loads, points, arcs)
         The factor of q.
     """
-    traction = [
+    traction = (
         _dot((dual.rr, dual.ra, dual.rt), areas),
         _dot((dual.ra, dual.aa, dual.at), areas),
         _dot((dual.rt, dual.at, dual.tt), areas),
-    ]
+    )
     return -_dot(traction, displacement)
 
 
@@ -133,25 +128,18 @@ def in_volume(
         The factors of q, of its slope by the radius, and of its slope along the line.
     """
     stretch = polar.place.stretch
-    bend_r, bend_a = polar.bending
+    bending = polar.bending
     radial = _dot((dual.rr, dual.ra, dual.rt), displacement) - _dot((dual.r, dual.a, dual.t), stress[0])
     lengthwise = _through_section(dual, stress, displacement) / stretch
 
-    divergence: _Components
-    extra_strain: _Components
-    if np.ndim(dual.t):  # mode III
-        divergence = 0, 0, -2 * (bend_r * dual.rt + bend_a * dual.at)
-        extra_strain = bend_r * dual.t, bend_a * dual.t, 0
-        of_motion = dual.rt * carried[0, 2] + dual.at * carried[1, 2]
-    else:
-        divergence = (
-            bend_r * (dual.tt - dual.rr) - bend_a * dual.ra,
-            bend_a * (dual.tt - dual.aa) - bend_r * dual.ra,
-            0,
-        )
-        extra_strain = 0, 0, -(bend_r * dual.r + bend_a * dual.a)
-        of_motion = (dual.rr * carried[0, 0] + dual.aa * carried[1, 1] + dual.tt * carried[2, 2]) / 2
-        of_motion += dual.ra * carried[0, 1]
+    divergence = (
+        _dot((dual.tt - dual.rr, -dual.ra), bending),
+        _dot((-dual.ra, dual.tt - dual.aa), bending),
+        -2 * _dot((dual.rt, dual.at), bending),
+    )
+    extra_strain = _dot((dual.t, 0), bending), _dot((0, dual.t), bending), -_dot((dual.r, dual.a), bending)
+    of_motion = _dot((dual.rr, dual.aa, dual.tt), (carried[0][0], carried[1][1], carried[2][2])) / 2
+    of_motion = of_motion + _dot((dual.ra, dual.rt, dual.at), (carried[0][1], carried[0][2], carried[1][2]))
     plain = _dot(divergence, displacement) - _dot(extra_strain, stress[2]) - of_motion
     if rate is not None:
         plain += _through_section(rate, stress, displacement) / stretch
@@ -170,7 +158,7 @@ def _through_section(dual: Field, stress: Floats, displacement: Floats) -> Array
     return _dot((dual.rt, dual.at, dual.tt), displacement) - _dot((dual.r, dual.a, dual.t), stress[2])
 
 
-def _dot(factors: _Components, vectors: Array) -> Array:
+def _dot(factors: _Components, vectors: Array | Sequence[Array]) -> Array:
     """The scalar product over the first axis. It skips the factors that are a plain 0, which saves their arrays."""
     products = [factor * part for factor, part in zip(factors, vectors, strict=True) if np.ndim(factor)]
     if not products:

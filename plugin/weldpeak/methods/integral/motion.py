@@ -76,7 +76,7 @@ class LineMotion:
         """
         points = self.mesh.coordinates.take(nodes, 0)
         along = front.locate(arcs, points).along
-        share = np.clip(0.5 + along / np.maximum(front.lengths[arcs], TINY_LENGTH), 0, 1)
+        share = share_of_end(along, front.lengths[arcs])
         ends = np.column_stack([arcs, front.ends[arcs]])
         factors = np.ones((len(arcs), 2, 4))
         factors[..., 1:] = points[:, None] - self.stations.points.take(ends, 0)
@@ -105,3 +105,8 @@ class LineMotion:
         axes = self._chords[3][at]
         arms = perpendicular(offsets, axes)
         return at, nodes, offsets, np.cross(axes, arms) / np.bincount(at, dot(arms, arms))[at, None]
+
+
+def share_of_end(along: Floats, length: Floats) -> Floats:
+    """From 0 to 1: that of an arc's end in the motion of a point, which lies `along` mm from the arc's middle."""
+    return np.minimum(np.maximum(0.5 + along / np.maximum(length, TINY_LENGTH), 0), 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,11 @@ from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.methods.integral.front import NotchFront, Place
 from weldpeak.methods.integral.rings import Rings, weights
 
-_MOST_ARCS = 40  # that one element may span, either way; it bounds the size of the arrays
+MOST_ARCS = 40  # that one element may span, either way; it bounds the size of the arrays
 _LEAST_RADIUS = 1e-12  # mm; a point on the line has no direction
 
 
-@dataclass(frozen=True, eq=False)
-class Polar:
+class Polar(NamedTuple):
     """Points in polar coordinates round the notch front. Each column, such as an element's points, has one arc.
 
     Attributes
@@ -37,8 +37,8 @@ class Polar:
     place: Place
     radius: Floats
     angle: Floats
-    basis: Floats
-    bending: Floats
+    basis: Any
+    bending: Any
 
     @classmethod
     def of(cls, front: NotchFront, arcs: Ints, offsets: Floats, centres: Floats) -> "Polar":
@@ -59,24 +59,10 @@ class Polar:
         -------
         Polar
         """
-        place = front.place(arcs, offsets)
-        radius = np.maximum(place.radius, _LEAST_RADIUS)
-        cosine = place.inward / radius
-        sine = place.sideways / radius
-
-        centre = front.locate(arcs, centres)
-        centre_angle = _nearest_turn(np.arctan2(centre.sideways, centre.inward), front.bisector_angles[arcs, 0])
-        angle = _nearest_turn(np.arctan2(sine, cosine), centre_angle.astype(offsets.dtype))
-
-        basis = np.array(
-            [
-                [cosine * place.cosine, sine, -cosine * place.sine],
-                [-sine * place.cosine, cosine, sine * place.sine],
-                [place.sine, np.zeros_like(sine), place.cosine],
-            ]
-        )
-        curvature = front.curvatures[arcs].astype(sine.dtype) / place.stretch
-        return cls(arcs, place, radius, angle, basis, bending=np.array([cosine, -sine]) * curvature)
+        curvatures = front.curvatures[arcs].astype(offsets.dtype)
+        angles = angle_of_element(front.locate(arcs, centres), front.bisector_angles[arcs, 0]).astype(offsets.dtype)
+        polar = polar_at(arcs, front.place(arcs, offsets), curvatures, angles)
+        return polar._replace(basis=np.array(polar.basis), bending=np.array(polar.bending))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +108,8 @@ class Windows:
         lengths = front.lengths[arcs].astype(radius.dtype)
         from_start = along + lengths / 2
         in_arcs = from_start * np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
-        first = int(np.floor(max(in_arcs.min(), -_MOST_ARCS)))
-        last = int(np.ceil(min(in_arcs.max(), _MOST_ARCS)))
+        first = int(np.floor(max(in_arcs.min(), -MOST_ARCS)))
+        last = int(np.ceil(min(in_arcs.max(), MOST_ARCS)))
         steps = np.arange(first - 1, last + 2)  # a window spans two arcs either way, so one more station reaches in
         firsts = np.flatnonzero(np.diff(arcs, prepend=-1))
         stations, distances, exist = front.shifted(arcs[firsts], steps[:, None])
@@ -160,7 +146,27 @@ class Windows:
         return np.einsum("tspe,tlpe->lspe", weights, np.array(terms, order="C"))
 
 
+def angle_of_element(centre: Place, bisector_angle: Floats) -> Floats:
+    """That of its `centre`, within half a turn of the notch's bisector."""
+    return _nearest_turn(np.arctan2(centre.sideways, centre.inward), bisector_angle)
+
+
+def polar_at(arcs: Ints, place: Place, curvature: Floats, element_angle: Floats) -> Polar:
+    """The formulas of `Polar.of`. The basis and the bending come as tuples."""
+    radius = np.maximum(np.sqrt(place.inward**2 + place.sideways**2), _LEAST_RADIUS)
+    cosine = place.inward / radius
+    sine = place.sideways / radius
+    angle = _nearest_turn(np.arctan2(sine, cosine), element_angle)
+    basis = (
+        (cosine * place.cosine, sine, -cosine * place.sine),
+        (-sine * place.cosine, cosine, sine * place.sine),
+        (place.sine, 0 * sine, place.cosine),
+    )
+    of_parallel = curvature / place.stretch
+    return Polar(arcs, place, radius, angle, basis, (cosine * of_parallel, -sine * of_parallel))
+
+
 def _nearest_turn(angle: Floats, reference: Floats) -> Floats:
     """The angle, moved by whole turns to within half a turn of the reference."""
     difference = angle - reference
-    return reference + (difference - 2 * np.pi * np.round(difference / (2 * np.pi)))
+    return reference + (difference - 2 * np.pi * np.rint(difference / (2 * np.pi)))

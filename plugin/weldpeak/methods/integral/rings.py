@@ -86,6 +86,11 @@ def weights(shapes: Sequence[Floats], radius: Floats, along: Floats) -> tuple[Fl
     return ring * window, ring_slope * ring_rate * window, ring * window_slope * window_rate
 
 
+def outside_core(radius: Floats, ring_radius: Floats) -> Floats:
+    """From 0 to 1: how far the flanks' exact shape counts. In the core it must not, so a gap passes for a crack."""
+    return np.minimum(radius / (CORE * ring_radius), 1) ** 2
+
+
 def choose_rings(
     welds: Welds, front: NotchFront, tips: Tips, on_plane: Bools, loaded_nodes: Ints, wanted: Bools
 ) -> Rings:

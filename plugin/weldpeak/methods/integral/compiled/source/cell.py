@@ -1,0 +1,144 @@
+"""What elements and faces have in common: nodal values, interpolation, and the sums for the stations."""
+
+import numpy as np
+
+from weldpeak.arrays import Array, Floats, Ints
+from weldpeak.methods.integral.compiled.source.compiler import called, inlined
+from weldpeak.methods.integral.compiled.source.formulas import angle_of_element, place_beside, polar_at, weights
+from weldpeak.methods.integral.compiled.source.lanes import Lanes, load
+from weldpeak.methods.integral.compiled.source.vectors import (
+    Matrix,
+    Vector,
+    along_rows,
+    matrix,
+    minus,
+    plus,
+    scaled,
+    vector,
+)
+from weldpeak.methods.integral.compiled.tables import VALUE, Motions, PackedRule, Record
+from weldpeak.methods.integral.front import Place
+from weldpeak.methods.integral.polar import MOST_ARCS, Polar
+
+OFFSETS = 0  # the first field of `Scratch.nodal`
+
+
+@inlined
+def relative_field(case: int) -> int:
+    return 1 + 2 * case
+
+
+@inlined
+def carried_field(case: int) -> int:
+    return 2 + 2 * case
+
+
+@inlined
+def place_of(arc: Record, point: Floats) -> Place:
+    """`point` (3,) is in the model's coordinates."""
+    return place_beside(arc.curvature, along_rows(matrix(arc.axes), minus(vector(point), vector(arc.middle))))
+
+
+@inlined
+def element_angle(arc: Record, centre: Floats) -> float:
+    return angle_of_element(place_of(arc, centre), arc.bisector_angles[0])
+
+
+@inlined
+def slots_for(rule: PackedRule, slots: Ints, node: int) -> tuple[int, int]:
+    """The two whose mean stands for a node: its own twice, or the corners of a dropped one."""
+    if slots[node] >= 0:
+        return slots[node], slots[node]
+    return slots[rule.ends[node, 0]], slots[rule.ends[node, 1]]
+
+
+@called
+def gather(arc: Record, rule: PackedRule, slots: Ints, motions: Motions, nodal: Floats) -> None:
+    """Fills `nodal`. Single precision must not meet a large translation, so the carried motion starts at 0."""
+    for node in range(len(slots)):
+        first, second = slots_for(rule, slots, node)
+        for axis in range(3):
+            point = (motions.slots[first].point[axis] + motions.slots[second].point[axis]) / 2
+            nodal[OFFSETS, node, axis] = point - arc.middle[axis]
+        for case in range(motions.relative.shape[1]):
+            for axis in range(3):
+                relative = (motions.relative[first, case, axis] + motions.relative[second, case, axis]) / 2
+                carried = (motions.carried[first, case, axis] + motions.carried[second, case, axis]) / 2
+                nodal[relative_field(case), node, axis] = relative
+                nodal[carried_field(case), node, axis] = carried - motions.carried[slots[0], case, axis]
+
+
+@inlined
+def interpolated(shapes: Floats, nodal: Floats) -> Vector:
+    """At one pack of points, whose `shapes` are (nodes, 4, lanes), from `nodal` (nodes, 3)."""
+    value = scaled(load(shapes, (0, VALUE)), vector(nodal[0]))
+    for node in range(1, len(nodal)):
+        value = plus(value, scaled(load(shapes, (node, VALUE)), vector(nodal[node])))
+    return value
+
+
+@inlined
+def derivatives_at(shapes: Floats, node: int) -> Vector:
+    """Of one node's shape function, by the cell's own coordinates."""
+    return load(shapes, (node, 1)), load(shapes, (node, 2)), load(shapes, (node, 3))
+
+
+@inlined
+def differentiated(shapes: Floats, nodal: Floats) -> Matrix:
+    """As `interpolated`, with a row for the derivatives of each component."""
+    slopes = derivatives_at(shapes, 0)
+    x, y, z = scaled(nodal[0, 0], slopes), scaled(nodal[0, 1], slopes), scaled(nodal[0, 2], slopes)
+    for node in range(1, len(nodal)):
+        slopes = derivatives_at(shapes, node)
+        x = plus(x, scaled(nodal[node, 0], slopes))
+        y = plus(y, scaled(nodal[node, 1], slopes))
+        z = plus(z, scaled(nodal[node, 2], slopes))
+    return x, y, z
+
+
+@inlined
+def polar_of(arc: Record, index: int, shapes: Floats, nodal: Floats, angle: float) -> Polar:
+    """Of one pack of points, beside the arc of this `index`. `angle` is the element's."""
+    offsets = along_rows(matrix(arc.axes), interpolated(shapes, nodal[OFFSETS]))
+    return polar_at(index, place_beside(arc.curvature, offsets), arc.curvature, angle)
+
+
+@inlined
+def applies(arcs: Array, index: int, mode: int) -> bool:
+    return arcs[index].amplitudes[mode] != 0 or arcs[arcs[index].end].amplitudes[mode] != 0
+
+
+@inlined
+def _first_window(arcs: Array, index: int, from_start: float) -> tuple[int, float]:
+    """The earliest station whose window reaches a place `from_start` of this arc, and its own place; both in mm."""
+    station = index
+    position = 0.0
+    for _ in range(MOST_ARCS):
+        before = arcs[station].before
+        if before < 0 or position - arcs[before].length + arcs[before].halves[1] <= from_start:
+            break
+        position -= arcs[before].length
+        station = before
+    return station, position
+
+
+@called
+def add_to_stations(arcs: Array, index: int, radius: Lanes, along: Lanes, terms: Floats, work: Floats) -> None:
+    """Adds the weighted `terms` of a pack of points to the `work` (stations, rows, loads) of each station in reach."""
+    from_start = along + arcs[index].length / 2
+    furthest = np.max(from_start)
+    station, position = _first_window(arcs, index, np.min(from_start))
+    for _ in range(2 * MOST_ARCS):
+        shape = arcs[station].shape
+        weight, by_radius, by_position = weights(
+            (shape[0], shape[1], shape[2], shape[3]), radius, from_start - position
+        )
+        for mode in range(len(terms)):
+            if applies(arcs, index, mode):
+                for case in range(terms.shape[1]):
+                    weighted = weight * load(terms, (mode, case, 0)) + by_radius * load(terms, (mode, case, 1))
+                    work[station, mode, case] += np.sum(weighted + by_position * load(terms, (mode, case, 2)))
+        position += arcs[station].length
+        station = arcs[station].after
+        if station < 0 or position - arcs[station].halves[0] >= furthest:
+            break

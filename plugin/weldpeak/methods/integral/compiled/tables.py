@@ -1,0 +1,154 @@
+"""What the kernels read, as records and plain arrays."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from weldpeak.arrays import Array, Bools, Floats, Ints
+from weldpeak.methods.integral.batches import SINGLE, Batches, Rule
+from weldpeak.methods.integral.duals import Duals
+
+Record = Any  # a row of a structured array
+
+WIDTH = 16  # lanes: so many points are evaluated at once
+VALUE = 0  # among the rows of a `PackedRule`; the derivatives by each own coordinate follow
+
+# A node as part of a ring, seen from its nearest arc. `probe` is the motion of `batches.Probe`.
+SLOT = np.dtype([("point", float, 3), ("probe", float, 3), ("radius", float), ("along", float)])
+
+
+def arc_table(batches: Batches, duals: Duals) -> Array:
+    """(arcs,): a record for each arc and the station at its start. The fields are those of their sources."""
+    front = batches.front
+    stations = batches.welds.stations
+    columns = {
+        "point": stations.points,
+        "before": stations.before,
+        "after": stations.after,
+        "end": front.ends,
+        "middle": front.middles.T,
+        "axes": np.moveaxis(front.axes, -1, 0),
+        "curvature": front.curvatures,
+        "length": front.lengths,
+        "bisector_angles": front.bisector_angles,
+        "largest_ring": batches.domain.radii,
+        "ring_radius": batches.rings.radii,
+        "halves": batches.rings.halves,
+        "shape": batches.rings.shapes.T,
+        "poisson": batches.poisson,
+        "exponents": duals.exponents,
+        "second_terms": duals.second_terms,
+        "amplitudes": duals.amplitudes,
+        "changes": np.isin(front.lines, front.lines[duals.changes]),  # anywhere on its line
+    }
+    fields = [(name, np.int64 if own.dtype.kind == "i" else float, own.shape[1:]) for name, own in columns.items()]
+    table = np.empty(len(front.lengths), fields)
+    for name, values in columns.items():
+        table[name] = values
+    return table
+
+
+class NearbyStations(NamedTuple):
+    """For each arc, the stations round it in lanes.
+
+    Attributes
+    ----------
+    stations, exist : (arcs, lanes)
+        The latter is false beyond the end of a line.
+    windows : (arcs, 5, lanes)
+        The way from the arc's middle to each in mm, and its `Rings.shapes`.
+    """
+
+    stations: Ints
+    exist: Bools
+    windows: Floats
+
+    @classmethod
+    def of(cls, batches: Batches) -> "NearbyStations":
+        lengths = batches.front.lengths[:, None]
+        steps = np.arange(WIDTH) - (WIDTH // 2 - 1)
+        stations, distances, exist = batches.front.shifted(np.arange(len(lengths))[:, None], steps)
+        windows = np.stack([distances - lengths / 2, *batches.rings.shapes[:, stations]], axis=1, dtype=SINGLE)
+        return cls(stations, exist, windows)
+
+
+class PackedRule(NamedTuple):
+    """A `Rule` with its points in packs of lanes. Spare lanes repeat the last point, and have no weight.
+
+    Attributes
+    ----------
+    shapes : (packs, nodes, 4, lanes)
+        Each node's shape function, and its derivatives.
+    weights : (packs, lanes)
+    ends : (nodes, 2)
+        The corners that stand in for each node if it is dropped.
+    """
+
+    shapes: Floats
+    weights: Floats
+    ends: Ints
+
+    @classmethod
+    def of(cls, rule: Rule) -> "PackedRule":
+        count, nodes = rule.values.shape
+        lanes = np.arange(-(-count // WIDTH) * WIDTH).reshape(-1, WIDTH)
+        points = np.minimum(lanes, count - 1)
+        shapes = np.zeros((4, count, nodes), SINGLE)
+        shapes[: 1 + len(rule.derivatives)] = [rule.values, *rule.derivatives]
+        topology = rule.kind.shape.topology
+        ends = [(corner, corner) for corner in range(topology.corner_count)] + list(topology.edges)
+        return cls(
+            shapes=shapes[:, points].transpose(1, 3, 0, 2).copy(),
+            weights=np.where(lanes < count, rule.weights[points, 0], 0).astype(SINGLE),
+            ends=np.array(ends[:nodes], np.int64),
+        )
+
+
+class Cells(NamedTuple):
+    """Elements or faces of one kind within the rings of some whole lines.
+
+    Attributes
+    ----------
+    arcs : (cells,)
+    slots : (cells, nodes)
+        Counted from the first of those lines; negative for a dropped midside node.
+    centres : (cells, 3)
+        Of the elements, in mm.
+    """
+
+    arcs: Ints
+    slots: Ints
+    centres: Floats
+
+
+class Motions(NamedTuple):
+    """At the slots of those lines. The first is a table of `SLOT`; the others are (slots, loads, 3), in mm."""
+
+    slots: Array
+    relative: Floats
+    carried: Floats
+
+
+class Scratch(NamedTuple):
+    """Room for one cell.
+
+    Attributes
+    ----------
+    nodal : (fields, nodes, 3)
+        The offsets from the arc's middle; then, for each load, the relative and the carried motion.
+    states : (loads, 7, 3, lanes)
+        The displacement, the rows of the stress, and those of the carried strain.
+    terms : (4 modes, loads, 3, lanes)
+        The factors of the weight and of its two slopes.
+    """
+
+    nodal: Floats
+    states: Floats
+    terms: Floats
+
+    @classmethod
+    def for_cells(cls, cells: Cells, loads: Sequence[Floats]) -> "Scratch":
+        count = len(loads)
+        shapes = (1 + 2 * count, cells.slots.shape[1], 3), (count, 7, 3, WIDTH), (4, count, 3, WIDTH)
+        return cls(*(np.zeros(shape, SINGLE) for shape in shapes))

@@ -1,0 +1,157 @@
+"""The compiled kernels: against exact fields, against NumPy's quadrature, and as they are kept between runs."""
+
+import dataclasses
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import weldpeak
+from tests.support import notch_fields
+from weldpeak.methods.integral import evaluation, method
+from weldpeak.methods.integral.compiled import machine_code
+from weldpeak.model.shapes import Shape
+from weldpeak.model.tensors import rotated
+
+SOLIDS = [(shape, quadratic) for shape in Shape if shape >= Shape.TETRAHEDRON for quadratic in (False, True)]
+
+
+@pytest.fixture
+def uncorrected(monkeypatch):
+    """An exact field has none of the false stiffness that a patch at the root would measure."""
+    monkeypatch.setattr(method, "_relief", lambda case, *_: np.full(case.count, np.nan))
+
+
+@pytest.fixture
+def by_kernels(monkeypatch):
+    """Gives K and T (points, 4) at every point of a model, and fails if no kernel ran."""
+
+    def intensities(model, **options):
+        calls = []
+        call = machine_code.Kernel.__call__
+        with monkeypatch.context() as patch:
+            patch.setattr(evaluation, "COMPILED_FROM_ENTRIES", 0)
+            patch.setattr(machine_code.Kernel, "__call__", lambda *given: calls.append(call(*given)))
+            found = by_numpy(model, **options)
+        assert calls
+        return found
+
+    return intensities
+
+
+def by_numpy(model, **options):
+    details = weldpeak.assess(model, method="integral", **options).table.details["integral"]
+    return np.column_stack([details.k, details.t_stress_mpa])
+
+
+def assert_same(found, expected):
+    assert np.isfinite(expected[:, 0]).sum() >= 3
+    np.testing.assert_allclose(found, expected, atol=1e-4 * np.nanmax(expected))
+
+
+def exact_field(folder, opening, k, shape, quadratic, deform=lambda points: points):
+    points, cells = notch_fields.sector(opening, shape, quadratic, 8)
+    moved, stress = notch_fields.exact(points, opening, k, t_stress=20 * (opening == 0))
+    turn = Rotation.from_rotvec([0.5, -1, 0.8]).as_matrix()
+    fields = moved @ turn.T, rotated(stress, turn)
+    path = notch_fields.stored(folder / "field.vtu", deform(points) @ turn.T + 50, cells, shape, quadratic, *fields)
+    return weldpeak.read(path)
+
+
+@pytest.mark.usefixtures("uncorrected")
+@pytest.mark.parametrize(("shape", "quadratic"), SOLIDS)
+@pytest.mark.parametrize(("opening", "k"), [(0, [100, 60, 40]), (135, [100, 0, 40])])
+def test_every_solid_element_returns_the_k_of_an_exact_field(by_kernels, tmp_path, shape, quadratic, opening, k):
+    found = by_kernels(exact_field(tmp_path, opening, k, shape, quadratic), units="mm", material="steel")
+    assert np.nanmin(np.abs(found[:, :3] - k).max(axis=1)) < 0.5
+
+
+@pytest.mark.usefixtures("uncorrected")
+def test_a_line_that_bends_twists_and_opens_reads_as_by_numpy(by_kernels, tmp_path, monkeypatch):
+    def distorted(points):
+        x, y, z = (points - [0, 0, points[:, 2].mean()]).T
+        turned = (x + 1j * y * (1 + 0.02 * z)) * np.exp(0.03j * z)
+        return np.column_stack([turned.real + 0.004 * z**2, turned.imag, z])
+
+    # The field no longer belongs to the shape, which must not keep the two from being compared.
+    monkeypatch.setattr("weldpeak.methods.integral.intensities._MOST_MISFIT", np.inf)
+    model = exact_field(tmp_path, 90, [100, 30, 40], Shape.TETRAHEDRON, True, distorted)
+    steel = {"units": "mm", "material": "steel"}
+    assert np.ptp(weldpeak.assess(model, method="psm", **steel).lines[0].table.opening_angle_deg) > 2
+    assert_same(by_kernels(model, **steel), by_numpy(model, **steel))
+
+
+@pytest.mark.parametrize("sample", ["cruciform", "tube_flange"])
+def test_a_sample_that_is_heated_and_carried_far_away_reads_as_by_numpy(by_kernels, samples, monkeypatch, sample):
+    model = weldpeak.read(samples / f"{sample}.rst")
+    stored = type(model.results).displacements
+    moved = 50 + 1e-3 * model.mesh.coordinates
+    monkeypatch.setattr(type(model.results), "displacements", lambda results, number: stored(results, number) + moved)
+    assert_same(by_kernels(model), by_numpy(model))
+
+
+def test_dropped_midside_nodes_read_as_by_numpy(by_kernels, samples):
+    model = weldpeak.read(samples / "tube_flange.rst")
+    midsides = np.where(model.mesh.midsides % 23 == 0, -1, model.mesh.midsides)
+    model = dataclasses.replace(model, mesh=dataclasses.replace(model.mesh, midsides=midsides))
+    assert_same(by_kernels(model), by_numpy(model))
+
+
+def test_a_missing_displacement_leaves_no_value(by_kernels, samples, monkeypatch):
+    model = weldpeak.read(samples / "tube_flange.rst")
+    whole = weldpeak.assess(model, method="integral")
+    expected = by_numpy(model)
+    distances = np.linalg.norm(model.mesh.coordinates - whole.critical.xyz_mm, axis=1)
+    holed = model.results.displacements(len(model.sets))
+    holed[np.abs(distances - whole.critical.integral.ring_radius_mm / 2).argmin()] = np.nan
+    monkeypatch.setattr(type(model.results), "displacements", lambda results, number: holed.copy())
+    found = by_kernels(model)
+    is_left = np.isfinite(found[:, 0])
+    assert not is_left[whole.table.node == whole.critical.node].any()
+    assert_same(found[is_left], expected[is_left])
+
+
+RUN = """
+import json, sys, weldpeak
+from weldpeak.methods.integral import evaluation
+evaluation.COMPILED_FROM_ENTRIES = int(sys.argv[2])
+stress = weldpeak.assess(sys.argv[1], method="integral").critical.eq_peak_mpa
+print(json.dumps([stress, "numba" in sys.modules, "llvmlite" in sys.modules]))
+"""
+
+
+def in_a_new_process(path, from_entries=0):
+    """The critical stress; whether Numba was loaded, and whether LLVM was."""
+    command = [sys.executable, "-c", RUN, str(path), str(from_entries)]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def test_kernels_are_compiled_once_and_again_if_their_file_is_damaged(by_kernels, samples, tmp_path, monkeypatch):
+    path = samples / "cruciform.rst"
+    stress = pytest.approx(weldpeak.assess(path, method="integral").critical.eq_peak_mpa, rel=1e-5)
+    by_kernels(path)
+    kept = machine_code.cache_folder()
+    monkeypatch.setenv("WELDPEAK_CACHE", str(tmp_path))
+    machine_code.cache_folder().mkdir()
+    for file in kept.glob("*.bin"):
+        (machine_code.cache_folder() / file.name).write_bytes(file.read_bytes())
+    assert in_a_new_process(path) == [stress, False, True]
+
+    for file in machine_code.cache_folder().glob("split-*.bin"):
+        file.write_bytes(file.read_bytes()[:-100])
+    assert in_a_new_process(path) == [stress, True, True]
+
+
+def test_a_small_model_loads_no_compiler(samples):
+    assert in_a_new_process(samples / "tube_flange.rst", evaluation.COMPILED_FROM_ENTRIES)[1:] == [False, False]
+
+
+def test_without_a_folder_for_the_kernels_numpy_does_the_work(samples, monkeypatch):
+    path = samples / "cruciform.rst"
+    monkeypatch.setenv("WELDPEAK_CACHE", os.fspath(path))  # a file, so that no folder can be made in it
+    expected = weldpeak.assess(path, method="integral").critical.eq_peak_mpa
+    assert in_a_new_process(path)[:2] == [pytest.approx(expected, rel=1e-6), False]
