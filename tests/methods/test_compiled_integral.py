@@ -11,8 +11,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import weldpeak
+from benchmarks.validation import structures
 from tests.support import notch_fields
-from weldpeak.methods.integral import evaluation, method
+from weldpeak.methods.integral import engine, method
 from weldpeak.methods.integral.compiled import machine_code
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import rotated
@@ -28,13 +29,13 @@ def uncorrected(monkeypatch):
 
 @pytest.fixture
 def by_kernels(monkeypatch):
-    """Gives K and T (points, 4) at every point of a model, and fails if no kernel ran."""
+    """Gives K, T and the ring's radius (points, 5) at every point of a model, and fails if no kernel ran."""
 
     def intensities(model, **options):
         calls = []
         call = machine_code.Kernel.__call__
         with monkeypatch.context() as patch:
-            patch.setattr(evaluation, "COMPILED_FROM_ENTRIES", 0)
+            patch.setattr(engine, "COMPILED_FROM_STATIONS", 0)
             patch.setattr(machine_code.Kernel, "__call__", lambda *given: calls.append(call(*given)))
             found = by_numpy(model, **options)
         assert calls
@@ -45,7 +46,7 @@ def by_kernels(monkeypatch):
 
 def by_numpy(model, **options):
     details = weldpeak.assess(model, method="integral", **options).table.details["integral"]
-    return np.column_stack([details.k, details.t_stress_mpa])
+    return np.column_stack([details.k, details.t_stress_mpa, details.ring_radius_mm])
 
 
 def assert_same(found, expected):
@@ -94,6 +95,12 @@ def test_a_sample_that_is_heated_and_carried_far_away_reads_as_by_numpy(by_kerne
     assert_same(by_kernels(model), by_numpy(model))
 
 
+@pytest.mark.usefixtures("uncorrected")
+def test_lines_that_turn_corners_and_a_root_read_as_by_numpy(by_kernels):
+    model = structures.model_of(structures.hollow_section(), 2.4)
+    assert_same(by_kernels(model), by_numpy(model))
+
+
 def test_dropped_midside_nodes_read_as_by_numpy(by_kernels, samples):
     model = weldpeak.read(samples / "tube_flange.rst")
     midsides = np.where(model.mesh.midsides % 23 == 0, -1, model.mesh.midsides)
@@ -117,16 +124,16 @@ def test_a_missing_displacement_leaves_no_value(by_kernels, samples, monkeypatch
 
 RUN = """
 import json, sys, weldpeak
-from weldpeak.methods.integral import evaluation
-evaluation.COMPILED_FROM_ENTRIES = int(sys.argv[2])
+from weldpeak.methods.integral import engine
+engine.COMPILED_FROM_STATIONS = int(sys.argv[2])
 stress = weldpeak.assess(sys.argv[1], method="integral").critical.eq_peak_mpa
 print(json.dumps([stress, "numba" in sys.modules, "llvmlite" in sys.modules]))
 """
 
 
-def in_a_new_process(path, from_entries=0):
+def in_a_new_process(path, from_stations=0):
     """The critical stress; whether Numba was loaded, and whether LLVM was."""
-    command = [sys.executable, "-c", RUN, str(path), str(from_entries)]
+    command = [sys.executable, "-c", RUN, str(path), str(from_stations)]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
@@ -147,7 +154,7 @@ def test_kernels_are_compiled_once_and_again_if_their_file_is_damaged(by_kernels
 
 
 def test_a_small_model_loads_no_compiler(samples):
-    assert in_a_new_process(samples / "tube_flange.rst", evaluation.COMPILED_FROM_ENTRIES)[1:] == [False, False]
+    assert in_a_new_process(samples / "tube_flange.rst", engine.COMPILED_FROM_STATIONS)[1:] == [False, False]
 
 
 def test_without_a_folder_for_the_kernels_numpy_does_the_work(samples, monkeypatch):

@@ -34,8 +34,8 @@ _SPREADING = (
 class BoxTree:
     """A complete binary tree over boxes that are aligned with the axes.
 
-    Box k of each level encloses boxes 2 k and 2 k + 1 of the next. The last level holds the given boxes, in an
-    order that keeps neighbours together.
+    Box 1 is the root, and box k encloses boxes 2 k and 2 k + 1. The later half of its `lows` and `highs` are the given
+    boxes, in an `order` that keeps neighbours together.
 
     Parameters
     ----------
@@ -44,17 +44,17 @@ class BoxTree:
     """
 
     def __init__(self, lows: Floats, highs: Floats) -> None:
-        self._order = np.argsort(_morton_codes((lows + highs) / 2))
+        self.order = np.argsort(_morton_codes((lows + highs) / 2))
         # Spare leaves fill up to a power of two. They are NaN, which fails every test.
         leaf_count = 1 << max(len(lows) - 1, 0).bit_length()
-        spare = np.full((leaf_count - len(lows), 3), np.nan)
-        lows = np.vstack([lows.take(self._order, 0), spare])
-        highs = np.vstack([highs.take(self._order, 0), spare])
-        self._levels = [(lows, highs)]
-        while len(lows) > 1:
-            lows = np.fmin(lows[::2], lows[1::2])
-            highs = np.fmax(highs[::2], highs[1::2])
-            self._levels.insert(0, (lows, highs))
+        self.lows, self.highs = np.full((2, 2 * leaf_count, 3), np.nan)
+        lows.take(self.order, 0, out=self.lows[leaf_count : leaf_count + len(lows)], mode="clip")
+        highs.take(self.order, 0, out=self.highs[leaf_count : leaf_count + len(lows)], mode="clip")
+        first = leaf_count
+        while first > 1:
+            for bounds, outer in (self.lows, np.fmin), (self.highs, np.fmax):
+                outer(bounds[first : 2 * first : 2], bounds[first + 1 : 2 * first : 2], out=bounds[first // 2 : first])
+            first //= 2
 
     def search(self, count: int, touches: Callable[[Ints, Floats, Floats], Bools]) -> tuple[Ints, Ints]:
         """Find every pair of a query and a box that it touches.
@@ -75,19 +75,30 @@ class BoxTree:
         """
 
         def search_batch(queries: Ints) -> Ints:
-            boxes = np.zeros_like(queries)
-            for depth, (lows, highs) in enumerate(self._levels):
+            boxes = np.ones_like(queries)
+            for depth in range(leaf_count.bit_length()):
                 if depth > 0:
                     queries = np.repeat(queries, 2)
                     boxes = np.repeat(2 * boxes, 2)
                     boxes[1::2] += 1
-                kept = np.flatnonzero(touches(queries, lows.take(boxes, 0), highs.take(boxes, 0)))
+                kept = np.flatnonzero(touches(queries, self.lows.take(boxes, 0), self.highs.take(boxes, 0)))
                 queries = queries[kept]
                 boxes = boxes[kept]
-            return np.stack([queries, self._order[boxes]])
+            return np.stack([queries, self.order[boxes - leaf_count]])
 
+        leaf_count = len(self.lows) // 2
         queries, boxes = np.hstack(in_parallel(search_batch, np.array_split(np.arange(count), count // _BATCH + 1)))
         return queries, boxes
+
+    def within(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
+        """`search` for the boxes that reach within the `radii` (n,) of the `centres` (n, 3)."""
+
+        def touches(queries: Ints, lows: Floats, highs: Floats) -> Bools:
+            own = centres.take(queries, 0)
+            outside_by = np.maximum(np.maximum(lows - own, own - highs), 0)
+            return norm(outside_by) <= radii[queries]
+
+        return self.search(len(centres), touches)
 
 
 def pairs_within(centres: Floats, radii: Floats, points: Floats, highs: Floats | None = None) -> tuple[Ints, Ints]:
@@ -108,13 +119,7 @@ def pairs_within(centres: Floats, radii: Floats, points: Floats, highs: Floats |
         Their indices, ordered by centre.
     """
 
-    def touches(queries: Ints, lows: Floats, highs: Floats) -> Bools:
-        own = centres.take(queries, 0)
-        outside_by = np.maximum(np.maximum(lows - own, own - highs), 0)
-        return norm(outside_by) <= radii[queries]
-
-    tree = BoxTree(points, points if highs is None else highs)
-    return tree.search(len(centres), touches)
+    return BoxTree(points, points if highs is None else highs).within(centres, radii)
 
 
 def possibly_within(centres: Floats, radius: float, points: Floats) -> Bools:
@@ -172,7 +177,7 @@ class RayCaster:
         highs = by_corner.max(axis=0)
         face_sizes = norm(highs - lows)
         margins = _SLACK * face_sizes[:, None]
-        self._tree = BoxTree(lows - margins, highs + margins)
+        self.tree = BoxTree(lows - margins, highs + margins)
         self._nearby = _NEARBY * float(face_sizes.sum() / max(len(face_sizes), 1))
 
     def exits(self, origins: Floats, directions: Floats, reach: float = np.inf) -> tuple[Ints, Floats]:
@@ -215,7 +220,7 @@ class RayCaster:
             leaving = np.minimum(np.minimum(far[0], far[1]), np.minimum(far[2], reach))
             return leaving >= entering
 
-        rays, faces = self._tree.search(len(origins), touches)
+        rays, faces = self.tree.search(len(origins), touches)
         may_leave = dot(self._normals.take(faces, 0), directions.take(rays, 0)) > _SURELY_ENTERING
         rays = rays[may_leave]
         faces = faces[may_leave]

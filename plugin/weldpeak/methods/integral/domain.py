@@ -4,8 +4,7 @@ Where the rings of two lines overlap, each line needs its own copy of what they 
 part of one line's ring, and a *slot* is a node as part of one line's ring.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +46,8 @@ class Domain:
         -1 where there is no node.
     slot_keys : ndarray, shape (slots,)
         line * node_count + node, ascending.
+    slot_nodes : ndarray, shape (slots,)
+        Indices into the mesh.
     slot_arcs : ndarray, shape (slots,)
         The nearest arc.
     slot_elements : ndarray, shape (slots,)
@@ -64,16 +65,12 @@ class Domain:
     centres: Floats
     entry_slots: Ints
     slot_keys: Ints
+    slot_nodes: Ints
     slot_arcs: Ints
     slot_elements: Ints
     node_count: int
     radii: Floats
     groups: list[Group]
-
-    @cached_property
-    def slot_nodes(self) -> Ints:
-        """(slots,): the index of each slot's node in the mesh."""
-        return self.slot_keys % self.node_count
 
     def slots_of(self, mesh: Mesh, kind: Element, entries: Ints) -> Ints:
         """(entries, nodes): the slots of entries of one `kind`, with -1 for a dropped midside node."""
@@ -103,107 +100,113 @@ class Domain:
         return np.where(nodes >= 0, slots.reshape(nodes.shape), -1)
 
 
-def find_domain(mesh: Mesh, stations: Stations, front: NotchFront, rings: Rings, wanted: Bools) -> Domain:
-    """Collect the elements and nodes in the rings of some stations.
+@dataclass(frozen=True, eq=False)
+class DomainSearch:
+    """Collects the elements and nodes round the `stations` of all lines, whose arcs are the `front`."""
 
-    Parameters
-    ----------
-    mesh : Mesh
-        The whole model's.
-    stations : Stations
-        Of all weld lines.
-    front : NotchFront
-        The arcs between them.
-    rings : Rings
-        The ring of each.
-    wanted : ndarray of bool, shape (stations,)
-        Where the integral is to be evaluated.
+    mesh: Mesh
+    stations: Stations
+    front: NotchFront
 
-    Returns
-    -------
-    Domain
-    """
-    reaching = front.shifted(np.arange(len(wanted))[:, None], _REACHING_STATIONS)[0]
-    reaches = _MARGIN * np.where(wanted, rings.radii, 0)[reaching].max(axis=1)
-    elements, arcs = _spread(mesh, stations, front, reaches)
-    # No slot belongs to two lines, so groups of whole lines need nothing of each other.
-    lines = front.lines[arcs]
-    cuts = np.unique(np.searchsorted(lines, lines[::_ENTRIES_AT_ONCE]))[1:]
-    groups = list(zip(np.split(elements, cuts), np.split(arcs, cuts), strict=True))
-    parts = in_parallel(lambda group: _of_whole_lines(mesh, front, *group, reaches / _MARGIN), groups)
+    def domain(self, rings: Rings, wanted: Bools) -> Domain:
+        """That within the `rings` of the `wanted` (stations,)."""
+        reaching = self.front.shifted(np.arange(len(wanted))[:, None], _REACHING_STATIONS)[0]
+        radii = np.where(wanted, rings.radii, 0)[reaching].max(axis=1)
+        overhangs = _PAST_THE_END * self.stations.spacings + self.front.lengths / 2
+        elements, arcs = self._spread(_MARGIN * radii, overhangs)
+        # No slot belongs to two lines, so groups of whole lines need nothing of each other.
+        lines = self.front.lines[arcs]
+        cuts = np.unique(np.searchsorted(lines, lines[::_ENTRIES_AT_ONCE]))[1:]
+        groups = list(zip(np.split(elements, cuts), np.split(arcs, cuts), strict=True))
+        return _joined(in_parallel(lambda group: self._of_whole_lines(*group, radii), groups))
+
+    def _nearest_arcs(self, guesses: Ints, points: Floats) -> Ints:
+        return self.front.nearest_arc(guesses, points)
+
+    def _spread(self, reaches: Floats, overhangs: Floats) -> tuple[Ints, Ints]:
+        """Each entry's element and an arc near it, line by line. They are found outwards, a layer at a time.
+
+        A corner carries on if it lies within its arc's reach of the line, and within its overhang of the arc's middle.
+        """
+        mesh = self.mesh
+        front = self.front
+        node_count = np.int64(len(mesh.coordinates))
+        element_count = len(mesh.shapes)
+        arcs: Ints = np.flatnonzero(reaches > 0)
+        nodes = self.stations.nodes[arcs]
+        seen_slots = np.sort(front.lines[arcs] * node_count + nodes)
+        found_keys: list[Ints] = [np.empty(0, np.intp)]
+        found_arcs: list[Ints] = [np.empty(0, np.intp)]
+        while len(nodes):
+            position, elements, _ = mesh.elements_at(nodes)
+            entry_keys, first = first_of_each(front.lines[arcs[position]] * element_count + elements)
+            layer_arcs = arcs[position[first]]
+            found_keys.append(entry_keys)
+            found_arcs.append(layer_arcs)
+
+            corners = mesh.corners.take(elements[first], 0)
+            nodes, rows, slot_keys, _ = _distinct_slots(corners, front.lines[layer_arcs], node_count)
+            is_new = positions(seen_slots, slot_keys) < 0
+            seen_slots = np.sort(np.append(seen_slots, slot_keys[is_new]))
+            nodes = nodes[is_new]
+            arcs = front.nearest_arc(layer_arcs[rows[is_new]], mesh.coordinates[nodes])
+            place = front.locate(arcs, mesh.coordinates.take(nodes, 0))
+            inside = (place.radius < reaches[arcs]) & (np.abs(place.along) <= overhangs[arcs])
+            nodes = nodes[inside]
+            arcs = arcs[inside]
+
+        entry_keys, first = first_of_each(np.concatenate(found_keys))
+        return entry_keys % max(element_count, 1), np.concatenate(found_arcs)[first]
+
+    def _of_whole_lines(self, elements: Ints, near_arcs: Ints, radii: Floats) -> Domain:
+        mesh = self.mesh
+        centres = mesh.centres(elements)
+        arcs = self._nearest_arcs(near_arcs, centres)
+
+        # Single precision rounds by an element's place in its batch, which must not depend on the reader.
+        # So sort by arc, and then by the solver's element number.
+        order = in_order(arcs << 32 | mesh.element_numbers[elements])[1]
+        elements = elements[order]
+        arcs = arcs[order]
+
+        node_count = np.int64(len(mesh.coordinates))
+        connectivity = np.hstack([mesh.corners.take(elements, 0), mesh.midsides.take(elements, 0)])
+        nodes, entries, slot_keys, entry_slots = _distinct_slots(connectivity, self.front.lines[arcs], node_count)
+        return Domain(
+            elements=elements,
+            element_arcs=arcs,
+            centres=centres.take(order, 0),
+            entry_slots=entry_slots,
+            slot_keys=slot_keys,
+            slot_nodes=nodes,
+            slot_arcs=self._nearest_arcs(arcs[entries], mesh.coordinates.take(nodes, 0)),
+            slot_elements=entries,
+            node_count=int(node_count),
+            radii=radii,
+            groups=[Group(slice(0, len(elements)), slice(0, len(slot_keys)))],
+        )
+
+
+def _joined(parts: list[Domain]) -> Domain:
+    """The parts are used up."""
     first_entry = first_slot = 0
-    spans = []
+    groups = []
     for part in parts:
-        np.add(part.entry_slots, first_slot, out=part.entry_slots, where=part.entry_slots >= 0)
-        np.add(part.slot_elements, first_entry, out=part.slot_elements)
         entries = slice(first_entry, first_entry + len(part.elements))
         slots = slice(first_slot, first_slot + len(part.slot_keys))
-        spans.append(Group(entries, slots))
+        groups.append(Group(entries, slots))
         first_entry = entries.stop
         first_slot = slots.stop
-    names = "elements", "element_arcs", "centres", "entry_slots", "slot_keys", "slot_arcs", "slot_elements"
-    joined: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-    return replace(parts[0], groups=spans, **joined)
 
+    def count_on(index: int) -> None:
+        part = parts[index]
+        np.add(part.entry_slots, groups[index].slots.start, out=part.entry_slots, where=part.entry_slots >= 0)
+        np.add(part.slot_elements, groups[index].entries.start, out=part.slot_elements)
 
-def _of_whole_lines(mesh: Mesh, front: NotchFront, elements: Ints, near_arcs: Ints, radii: Floats) -> Domain:
-    centres = mesh.centres(elements)
-    arcs = front.nearest_arc(near_arcs, centres)
-
-    # Single precision rounds by an element's place in its batch, which must not depend on the reader.
-    # So sort by arc, and then by the solver's element number.
-    order = in_order(arcs << 32 | mesh.element_numbers[elements])[1]
-    elements = elements[order]
-    arcs = arcs[order]
-
-    node_count = np.int64(len(mesh.coordinates))
-    connectivity = np.hstack([mesh.corners.take(elements, 0), mesh.midsides.take(elements, 0)])
-    nodes, entries, slot_keys, entry_slots = _distinct_slots(connectivity, front.lines[arcs], node_count)
-    return Domain(
-        elements=elements,
-        element_arcs=arcs,
-        centres=centres.take(order, 0),
-        entry_slots=entry_slots,
-        slot_keys=slot_keys,
-        slot_arcs=front.nearest_arc(arcs[entries], mesh.coordinates.take(nodes, 0)),
-        slot_elements=entries,
-        node_count=int(node_count),
-        radii=radii,
-        groups=[Group(slice(0, len(elements)), slice(0, len(slot_keys)))],
-    )
-
-
-def _spread(mesh: Mesh, stations: Stations, front: NotchFront, reaches: Floats) -> tuple[Ints, Ints]:
-    """Each entry's element and an arc near it, found outwards from the lines, a layer of elements at a time."""
-    node_count = np.int64(len(mesh.coordinates))
-    element_count = len(mesh.shapes)
-    arcs: Ints = np.flatnonzero(reaches > 0)
-    nodes = stations.nodes[arcs]
-    seen_slots = np.sort(front.lines[arcs] * node_count + nodes)
-    found_keys: list[Ints] = [np.empty(0, np.intp)]
-    found_arcs: list[Ints] = [np.empty(0, np.intp)]
-    while len(nodes):
-        position, elements, _ = mesh.elements_at(nodes)
-        entry_keys, first = first_of_each(front.lines[arcs[position]] * element_count + elements)
-        layer_arcs = arcs[position[first]]
-        found_keys.append(entry_keys)
-        found_arcs.append(layer_arcs)
-
-        # The layer's new corners carry on, as long as they lie within a ring.
-        corners = mesh.corners.take(elements[first], 0)
-        nodes, rows, slot_keys, _ = _distinct_slots(corners, front.lines[layer_arcs], node_count)
-        is_new = positions(seen_slots, slot_keys) < 0
-        seen_slots = np.sort(np.append(seen_slots, slot_keys[is_new]))
-        nodes = nodes[is_new]
-        arcs = front.nearest_arc(layer_arcs[rows[is_new]], mesh.coordinates[nodes])
-        place = front.locate(arcs, mesh.coordinates.take(nodes, 0))
-        past_the_end = np.abs(place.along) > _PAST_THE_END * stations.spacings[arcs] + front.lengths[arcs] / 2
-        inside = (place.radius < reaches[arcs]) & ~past_the_end
-        nodes = nodes[inside]
-        arcs = arcs[inside]
-
-    entry_keys, first = first_of_each(np.concatenate(found_keys))
-    return entry_keys % max(element_count, 1), np.concatenate(found_arcs)[first]
+    in_parallel(count_on, range(len(parts)))
+    names = [field.name for field in fields(Domain) if field.name not in ("node_count", "radii", "groups")]
+    columns: list[Any] = in_parallel(lambda name: np.concatenate([getattr(part, name) for part in parts]), names)
+    return replace(parts[0], groups=groups, **dict(zip(names, columns, strict=True)))
 
 
 def _distinct_slots(connectivity: Ints, lines: Ints, node_count: np.int64) -> tuple[Ints, Ints, Ints, Ints]:
@@ -218,4 +221,9 @@ def _distinct_slots(connectivity: Ints, lines: Ints, node_count: np.int64) -> tu
     slots[order] = np.cumsum(is_new, dtype=np.int32) - 1
     firsts = np.flatnonzero(is_new)
     keys = keys[firsts] - 1
-    return keys % node_count, order[firsts] // connectivity.shape[1], keys, slots.reshape(connectivity.shape)
+    return (
+        connectivity.take(order[firsts]),
+        order[firsts] // connectivity.shape[1],
+        keys,
+        slots.reshape(connectivity.shape),
+    )

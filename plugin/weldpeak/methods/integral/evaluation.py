@@ -8,7 +8,7 @@ With the solved displacement u and its stress s, a dual field's v and S, and a w
 Start reading here. `front` lays coordinates along the lines, `rings` sizes the weight, and `domain` collects the
 elements under it. `duals` gives v and S, `motion` what is first taken out of u, and `integrands` the full formula.
 `batches` has the quadrature points, over which `work` sums for a few loads and `weights` for many. `hooke` checks the
-assumption that s follows from u.
+assumption that s follows from u. On large models, `engine` hands the costly steps to the kernels in `compiled`.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,18 +20,18 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats
 from weldpeak.cores import in_parallel
 from weldpeak.methods.integral.batches import Batches
-from weldpeak.methods.integral.domain import Domain, find_domain
+from weldpeak.methods.integral.domain import Domain
 from weldpeak.methods.integral.duals import Duals
+from weldpeak.methods.integral.engine import Engine
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.motion import LineMotion
 from weldpeak.methods.integral.rings import Rings
-from weldpeak.methods.integral.work import PRESSURE, Quadrature
+from weldpeak.methods.integral.work import PRESSURE
 from weldpeak.model.mesh import Mesh
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.tips import TipElements
 
 WEIGHTS_FROM_SETS = 9  # for fewer, building them takes longer than the quadrature
-COMPILED_FROM_ENTRIES = 50_000  # for fewer, the kernels would hardly repay the seconds of their first compilation
 
 _ROOT_ERROR = 0.35  # times d / a; no measured error exceeded it
 _WHERE_NO_DUAL = [0, 0, 0, np.nan]  # a mode that is not singular has no K, but T is unknown except at a crack
@@ -78,6 +78,8 @@ class NotchIntegral:
         Poisson's ratio. In plane stress give nu / (1 + nu), with which the laws of plane strain hold.
     axisymmetric : bool
         Whether a plane mesh stands for a body of revolution, with x as the radius.
+    engine : Engine
+        Does the costly steps.
     """
 
     mesh: Mesh
@@ -89,11 +91,12 @@ class NotchIntegral:
     on_plane: Bools
     poisson: Floats
     axisymmetric: bool
+    engine: Engine
 
     @cached_property
     def domain(self) -> Domain:
         """The elements and nodes within the rings of the wanted stations."""
-        return find_domain(self.mesh, self.welds.stations, self.front, self.rings, self.wanted)
+        return self.engine.domain_search(self.mesh, self.welds.stations, self.front).domain(self.rings, self.wanted)
 
     def intensities(self, displacements: Callable[[int], Floats], sets: Sequence[int]) -> Floats:
         """The stress intensities under some result sets.
@@ -133,7 +136,7 @@ class NotchIntegral:
         )
         motion = LineMotion(mesh, self.welds.stations, self.tip_elements, self.poisson, self.axisymmetric)
         if len(sets) < WEIGHTS_FROM_SETS:
-            quadrature = self._quadrature()(batches, duals, motion)
+            quadrature = self.engine.quadrature(batches, duals, motion)
             return quadrature.work([*in_parallel(displacements, sets), mesh.coordinates])
 
         from weldpeak.methods.integral.weights import Weights  # slow to load
@@ -142,11 +145,3 @@ class NotchIntegral:
         groups = [sets[first : first + _SETS_AT_ONCE] for first in range(0, len(sets), _SETS_AT_ONCE)]
         of_groups = in_parallel(lambda group: weights.work([displacements(number) for number in group]), groups)
         return np.concatenate([*of_groups, weights.work([mesh.coordinates])], axis=1)
-
-    def _quadrature(self) -> type[Quadrature]:
-        if self.mesh.is_plane or len(self.domain.elements) < COMPILED_FROM_ENTRIES:
-            return Quadrature
-
-        from weldpeak.methods.integral.compiled import machine_code, quadrature  # loads LLVM
-
-        return quadrature.CompiledQuadrature if machine_code.can_be_kept() else Quadrature

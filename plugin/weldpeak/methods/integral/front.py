@@ -18,8 +18,8 @@ TINY_LENGTH = 1e-30  # mm; stands in for a length of 0 in a divisor
 LEAST_STRETCH = 1e-9  # likewise, for a point at the centre of curvature
 
 _STRAIGHT = 1e-6  # curvature times element size. A straight line gets this much, so that one formula serves all
-_WITHIN_ARC = 0.499  # of an arc's length from its middle: a point further off may belong to the next
-_SEARCH_STEPS = 2  # to the nearest arc: one jump, and one correction for the curvature on the way
+WITHIN_ARC = 0.499  # of an arc's length from its middle: a point further off may belong to the next
+SEARCH_STEPS = 2  # to the nearest arc: one jump, and one correction for the curvature on the way
 
 
 class Place(NamedTuple):
@@ -242,10 +242,10 @@ class NotchFront:
         """
         arcs = guesses.copy()
         unsettled = np.arange(len(guesses))
-        for _ in range(_SEARCH_STEPS):
+        for _ in range(SEARCH_STEPS):
             tried = arcs[unsettled]
             along = self.locate(tried, points.take(unsettled, 0)).along
-            beyond = np.flatnonzero(np.abs(along) >= _WITHIN_ARC * self.lengths[tried])
+            beyond = np.flatnonzero(np.abs(along) >= WITHIN_ARC * self.lengths[tried])
             unsettled = unsettled[beyond]
             tried = tried[beyond]
             positions = self.starts[tried] + self.lengths[tried] / 2 + along[beyond]

@@ -6,6 +6,7 @@ import numpy as np
 
 from weldpeak import reasons
 from weldpeak.arrays import Bools, Floats, Texts, flags
+from weldpeak.methods.integral.engine import engine_for
 from weldpeak.methods.integral.evaluation import NotchIntegral
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.hooke import Comparison, HookeCheck
@@ -75,7 +76,10 @@ def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intens
     plane_state = _plane_state(survey)
     axisymmetric = plane_state == "axisymmetric"
     front = NotchFront.of(survey.welds, axisymmetric)
-    rings = choose_rings(survey.welds, front, survey.tips, survey.on_plane, survey.supported_nodes, selected)
+    engine = engine_for(model.mesh, int(selected.sum()))
+    rings = choose_rings(
+        survey.welds, front, survey.tips, survey.on_plane, survey.supported_nodes, selected, engine.obstacle_search
+    )
     causes: dict[str, Bools] = {
         reasons.LEFT_OUT: ~selected,
         NO_DISPLACEMENTS: survey.lacks_displacements.copy(),
@@ -102,6 +106,7 @@ def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intens
             survey.on_plane,
             effective,
             axisymmetric,
+            engine,
         )
         causes[MIXED_MATERIALS] = _has_mixed_materials(survey, integral)
         values, checks = _integrate(survey, integral)
@@ -136,8 +141,12 @@ def _plane_state(survey: Survey) -> str | None:
 def _has_mixed_materials(survey: Survey, integral: NotchIntegral) -> Bools:
     """(stations,): whether any element in the ring differs from the material at its tip."""
     mesh = survey.model.mesh
-    elements = integral.domain.elements
-    arcs = integral.domain.element_arcs
+    domain = integral.domain
+    # Neighbouring entries are mostly alike, and one speaks for them all.
+    traits = domain.element_arcs, mesh.material_numbers[domain.elements], mesh.type_indices[domain.elements]
+    firsts = np.flatnonzero(np.any([np.diff(trait, prepend=-1) != 0 for trait in traits], axis=0))
+    elements = domain.elements[firsts]
+    arcs = domain.element_arcs[firsts]
     numbers, inverse = np.unique(mesh.material_numbers[elements], return_inverse=True)
     found = [survey.model.materials.get(number) for number in numbers.tolist()]
     constants = np.array([(m.youngs_modulus, m.poisson, m.isotropic) if m else (np.nan, np.nan, 1) for m in found])

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, group_min, norm, unit
+from weldpeak.arrays import Bools, Floats, Ints, group_min, norm
 from weldpeak.cores import each_in_parallel
 from weldpeak.mechanics import williams
 from weldpeak.methods.integral.front import LEAST_STRETCH, NotchFront, Place
-from weldpeak.model.boxes import pairs_within, possibly_within
-from weldpeak.welds.lines import Welds
+from weldpeak.methods.integral.vectors import cross, dot, plus, scaled
+from weldpeak.model.boxes import pairs_within
+from weldpeak.welds.lines import Stations, Welds
 
 _PAIRS_AT_ONCE = 20_000  # of a station and a face; bounds the memory
 # A face counts as a flank if its normal and its direction from the tip are this near to those of the ideal flank.
@@ -18,6 +20,40 @@ _FLANK_NORMAL = np.cos(np.radians(35))
 _FLANK_SLOPE = np.tan(np.radians(15))
 _FLANK_SLACK = 0.1  # element sizes by which it may lie off besides
 _ACROSS_THE_LINE = np.cos(np.radians(10))  # a plane of symmetry whose normal is this near the tangent cuts it squarely
+
+
+class Notch(NamedTuple):
+    """The ideal notch at some stations. Vectors have their components first.
+
+    Attributes
+    ----------
+    cosine, sine
+        Of the angle from the bisector to either flank.
+    gap_width, slack
+        In mm; the latter is how far a face of a flank may lie off it.
+    """
+
+    tangent: Any
+    bisector: Any
+    cosine: Floats
+    sine: Floats
+    gap_width: Floats
+    slack: Floats
+    mirrored: Bools
+
+    @classmethod
+    def at(cls, stations: Stations) -> "Notch":
+        half_sectors = williams.half_sector(stations.openings)
+        gap_widths = norm(stations.gaps)
+        return cls(
+            tangent=stations.tangents.T.copy(),
+            bisector=stations.bisectors.T.copy(),
+            cosine=np.cos(half_sectors),
+            sine=np.sin(half_sectors),
+            gap_width=gap_widths,
+            slack=gap_widths + _FLANK_SLACK * stations.spacings,
+            mirrored=stations.mirrored,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,64 +114,28 @@ class ObstacleSearch:
         """
         stations = self.welds.stations
         surface = self.welds.surface
-        # Only faces near the stations go into the tree, so that its cost is that of the welds.
-        corners = surface.points.take(surface.corners.T, 0)
-        searched = stations.points[self.reaches > 0]
-        near = np.flatnonzero(possibly_within(searched, 2 * self.reaches.max(), corners).any(axis=0))
-        corners = corners.take(near, 1)
-        pair_stations, pair_faces = pairs_within(
-            stations.points, self.reaches, corners.min(axis=0), corners.max(axis=0)
-        )
-        centres = corners.mean(axis=0)
-        sizes = norm(corners - centres).max(axis=0, initial=0)
+        notches = Notch.at(stations)
+        pair_stations, pair_faces = surface.rays.tree.within(stations.points, self.reaches)
 
         def to_some(first: int) -> Floats:
             at = pair_stations[first : first + _PAIRS_AT_ONCE]
             faces = pair_faces[first : first + _PAIRS_AT_ONCE]
-            place = self.front.locate(at, centres.take(faces, 0))
-            # On the inside of a bend, a face spans more of the line than its own size.
-            stretch = np.maximum(place.stretch - self.front.curvatures[at] * sizes[faces], LEAST_STRETCH)
-            kept = np.flatnonzero(self._in_window(at, place, margins=sizes[faces] / stretch))
-            # Turn each face back into the station's section, as far as a curved line has turned away from it.
-            inward, sideways, _ = self.front.axes.take(at[kept], -1)
-            offsets = (place.inward[kept] * inward + place.sideways[kept] * sideways).T
-            kept = kept[~self._is_harmless(at[kept], near[faces[kept]], offsets, on_plane)]
-            return self._nearest(at[kept], _face_samples(corners.take(faces[kept], 1)))
+            corners = surface.points.take(surface.corners.take(faces, 0).T, 0)
+            centres = corners.mean(axis=0)
+            place = self.front.locate(at, centres)
+            spans = span_along(place, self.front.curvatures[at], norm(corners - centres).max(axis=0))
+            kept = np.flatnonzero(self._in_window(at, place, margins=spans))
+            notch = Notch._make(field.take(at[kept], -1) for field in notches)
+            axes = self.front.axes.take(at[kept], -1)
+            seen = place.inward[kept], place.sideways[kept]
+            kept = kept[~is_harmless(notch, axes, seen, surface.normals.take(faces[kept], 0).T, on_plane[faces[kept]])]
+            return self._nearest(at[kept], _face_samples(corners.take(kept, 1)))
 
         found = each_in_parallel(to_some, range(0, len(pair_stations), _PAIRS_AT_ONCE))
         return reduce(np.fmin, found, np.full(len(self.reaches), np.nan))
 
-    def _is_harmless(self, at: Ints, faces: Ints, offsets: Floats, on_plane: Bools) -> Bools:
-        """Whether each face is a flank of its station, or a plane of symmetry that the integral allows for."""
-        stations = self.welds.stations
-        normals = self.welds.surface.normals.take(faces, 0)
-        bisectors = stations.bisectors.take(at, 0)
-        tangents = stations.tangents.take(at, 0)
-        crosswise = np.cross(tangents, bisectors)
-        gap_widths = norm(stations.gaps.take(at, 0))
-
-        ends_the_gap = norm(offsets) <= gap_widths
-        cuts_the_line = np.abs(dot(normals, tangents)) > _ACROSS_THE_LINE
-        halves_the_notch = stations.mirrored[at] & (np.abs(dot(unit(offsets), crosswise)) < _FLANK_SLOPE)
-        harmless = ends_the_gap | (on_plane[faces] & (cuts_the_line | halves_the_notch))
-
-        half_sectors = williams.half_sector(stations.openings)
-        cosine = np.cos(half_sectors)[at, None]
-        slack = gap_widths + _FLANK_SLACK * stations.spacings[at]
-        for side in 1, -1:
-            sine = side * np.sin(half_sectors)[at, None]
-            along_flank = cosine * bisectors + sine * crosswise
-            outward = side * (cosine * crosswise - sine * bisectors)
-            faces_outward = dot(normals, outward) > _FLANK_NORMAL
-            lies_on_flank = np.abs(dot(offsets, outward)) < _FLANK_SLOPE * dot(offsets, along_flank) + slack
-            harmless |= faces_outward & lies_on_flank
-        return harmless
-
     def _in_window(self, at: Ints, place: Place, margins: Floats | float = 0) -> Bools:
-        """Whether points lie within the windows of the stations `at`, lengthened by `margins` in mm."""
-        from_station = place.along + self.front.lengths[at] / 2
-        behind, ahead = self.halves[at].T
-        within = (from_station >= -behind - margins) & (from_station <= ahead + margins)
+        within = is_in_window(place, self.front.lengths[at], self.halves[at].T, margins)
         return within | self.welds.surface.is_plane
 
     def _nearest(self, at: Ints, samples: Floats) -> Floats:
@@ -143,6 +143,41 @@ class ObstacleSearch:
         place = self.front.locate(at, samples)
         radii = np.where(self._in_window(at, place), place.radius, np.inf)
         return group_min(at, radii.min(axis=0), len(self.reaches))
+
+
+def span_along(place: Place, curvature: Floats, size: Floats) -> Floats:
+    """How much of the line a face of this `size` lies beside, in mm: on the inside of a bend, more than its size."""
+    return size / np.maximum(place.stretch - curvature * size, LEAST_STRETCH)
+
+
+def is_in_window(place: Place, arc_length: Floats, halves: Floats, margin: Floats | float) -> Bools:
+    """Whether a point lies within the window of the station at its arc's start, lengthened by a `margin` in mm."""
+    from_station = place.along + arc_length / 2
+    return (from_station >= -halves[0] - margin) & (from_station <= halves[1] + margin)
+
+
+def is_harmless(notch: Notch, axes: Any, seen: tuple[Floats, Floats], normal: Any, on_plane: Bools) -> Bools:
+    """Whether a face is a flank of the notch, or a plane of symmetry that the integral allows for.
+
+    Its centre is `seen` so far inward and sideways of the line, in mm. The `axes` of the station's arc turn that back
+    into the station's section, as far as a curved line has turned away from it.
+    """
+    offset = plus(scaled(seen[0], axes[0]), scaled(seen[1], axes[1]))
+    distance = np.sqrt(seen[0] ** 2 + seen[1] ** 2)
+    crosswise = cross(notch.tangent, notch.bisector)
+    ahead = dot(offset, notch.bisector)
+    aside = dot(offset, crosswise)
+
+    ends_the_gap = distance <= notch.gap_width
+    cuts_the_line = np.abs(dot(normal, notch.tangent)) > _ACROSS_THE_LINE
+    halves_the_notch = notch.mirrored & (np.abs(aside) < _FLANK_SLOPE * distance)
+    harmless = ends_the_gap | (on_plane & (cuts_the_line | halves_the_notch))
+    for side in 1, -1:
+        along_flank = notch.cosine * ahead + side * notch.sine * aside
+        off_flank = side * notch.cosine * aside - notch.sine * ahead
+        outward = side * notch.cosine * dot(normal, crosswise) - notch.sine * dot(normal, notch.bisector)
+        harmless |= (outward > _FLANK_NORMAL) & (np.abs(off_flank) < _FLANK_SLOPE * along_flank + notch.slack)
+    return harmless
 
 
 def _face_samples(corners: Floats) -> Floats:

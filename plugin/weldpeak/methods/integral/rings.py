@@ -92,7 +92,13 @@ def outside_core(radius: Floats, ring_radius: Floats) -> Floats:
 
 
 def choose_rings(
-    welds: Welds, front: NotchFront, tips: Tips, on_plane: Bools, loaded_nodes: Ints, wanted: Bools
+    welds: Welds,
+    front: NotchFront,
+    tips: Tips,
+    on_plane: Bools,
+    loaded_nodes: Ints,
+    wanted: Bools,
+    kind_of_search: type[ObstacleSearch],
 ) -> Rings:
     """Size each ring so that it holds the notch's two flanks, and no other surface, weld line or support.
 
@@ -110,6 +116,8 @@ def choose_rings(
         Nodes on which outside forces act, such as supports. No ring may hold one.
     wanted : ndarray of bool, shape (stations,)
         Where a ring is needed. Elsewhere no obstacles are sought, and none fits.
+    kind_of_search : type
+        That of an `Engine`.
 
     Returns
     -------
@@ -130,7 +138,7 @@ def choose_rings(
 
     guarded = _GUARDED_PART * halves
     reaches = np.where(wanted, np.hypot(needed_room, guarded.max(axis=1)), -1)
-    search = ObstacleSearch(welds, front, guarded, reaches)
+    search = kind_of_search(welds, front, guarded, reaches)
     points = np.vstack([stations.points, surface.points[loaded_nodes]])
     point_lines = np.append(stations.lines, np.full(len(loaded_nodes), -1))
     room = np.fmin.reduce([needed_room, search.to_faces(on_plane), search.to_points(points, point_lines)])

@@ -37,7 +37,7 @@ class Kernel:
     """
 
     def __init__(self, module: str, name: str) -> None:
-        self._module = module
+        self._module = f"{__package__}.source.{module}"
         self._name = name
         self._loaded: dict[Hashable, tuple[Callable[[int], None], binding.ExecutionEngine]] = {}
 

@@ -21,12 +21,11 @@ from weldpeak.methods.integral.compiled.tables import (
 from weldpeak.methods.integral.domain import Group
 from weldpeak.methods.integral.work import PRESSURE, Quadrature
 
-_SOURCE = f"{__package__}.source"
-_LOCATE = Kernel(f"{_SOURCE}.at_slots", "locate")
-_SPLIT = Kernel(f"{_SOURCE}.at_slots", "split")
-_IN_ELEMENTS = Kernel(f"{_SOURCE}.in_elements", "in_elements")
-_ON_FACES = Kernel(f"{_SOURCE}.on_faces", "on_faces")
-_ON_FLANKS = Kernel(f"{_SOURCE}.at_slots", "on_flanks")
+_LOCATE = Kernel("at_slots", "locate")
+_SPLIT = Kernel("at_slots", "split")
+_IN_ELEMENTS = Kernel("in_elements", "in_elements")
+_ON_FACES = Kernel("on_faces", "on_faces")
+_ON_FLANKS = Kernel("at_slots", "on_flanks")
 
 
 class CompiledQuadrature(Quadrature):
@@ -35,7 +34,7 @@ class CompiledQuadrature(Quadrature):
     def work(self, loads: Sequence[Floats]) -> Floats:
         batches = self.batches
         domain = batches.domain
-        arcs = arc_table(batches, self.duals)
+        arcs = self._arcs()
         nearby = NearbyStations.of(batches)
         of_line = in_parallel(self.line_motion.of, loads)
         work = np.zeros((len(arcs), PRESSURE + 1, len(loads)))
@@ -56,6 +55,26 @@ class CompiledQuadrature(Quadrature):
         by_station = on_flanks.swapaxes(1, 2)[nearby.exist]
         np.add.at(work[:, PRESSURE], nearby.stations[nearby.exist], by_station.astype(float))
         return work.transpose(1, 2, 0)
+
+    def _arcs(self) -> Array:
+        batches = self.batches
+        front = batches.front
+        stations = batches.welds.stations
+        return arc_table(
+            front,
+            point=stations.points,
+            before=stations.before,
+            after=stations.after,
+            largest_ring=batches.domain.radii,
+            ring_radius=batches.rings.radii,
+            halves=batches.rings.halves,
+            shape=batches.rings.shapes.T,
+            poisson=batches.poisson,
+            exponents=self.duals.exponents,
+            second_terms=self.duals.second_terms,
+            amplitudes=self.duals.amplitudes,
+            changes=np.isin(front.lines, front.lines[self.duals.changes]),  # anywhere on its line
+        )
 
     def _motions(self, arcs: Array, group: Group, loads: Sequence[Floats], of_line: list[Floats]) -> Motions:
         domain = self.batches.domain

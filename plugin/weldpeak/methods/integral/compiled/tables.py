@@ -7,7 +7,7 @@ import numpy as np
 
 from weldpeak.arrays import Array, Bools, Floats, Ints
 from weldpeak.methods.integral.batches import SINGLE, Batches, Rule
-from weldpeak.methods.integral.duals import Duals
+from weldpeak.methods.integral.front import NotchFront
 
 Record = Any  # a row of a structured array
 
@@ -18,32 +18,27 @@ VALUE = 0  # among the rows of a `PackedRule`; the derivatives by each own coord
 SLOT = np.dtype([("point", float, 3), ("probe", float, 3), ("radius", float), ("along", float)])
 
 
-def arc_table(batches: Batches, duals: Duals) -> Array:
-    """(arcs,): a record for each arc and the station at its start. The fields are those of their sources."""
-    front = batches.front
-    stations = batches.welds.stations
+def arc_table(front: NotchFront, **others: Array) -> Array:
+    """(arcs,): a record for each arc and the station at its start, with the `others` (arcs, ...) as further fields."""
+    lines = front.lines
     columns = {
-        "point": stations.points,
-        "before": stations.before,
-        "after": stations.after,
+        "line": lines,
         "end": front.ends,
         "middle": front.middles.T,
         "axes": np.moveaxis(front.axes, -1, 0),
         "curvature": front.curvatures,
         "length": front.lengths,
+        "start": front.starts,
         "bisector_angles": front.bisector_angles,
-        "largest_ring": batches.domain.radii,
-        "ring_radius": batches.rings.radii,
-        "halves": batches.rings.halves,
-        "shape": batches.rings.shapes.T,
-        "poisson": batches.poisson,
-        "exponents": duals.exponents,
-        "second_terms": duals.second_terms,
-        "amplitudes": duals.amplitudes,
-        "changes": np.isin(front.lines, front.lines[duals.changes]),  # anywhere on its line
+        "first_of_line": front.firsts[lines],
+        "last_of_line": np.maximum(front.firsts[lines + 1] - 2 + front.closed[lines], front.firsts[lines]),
+        "line_length": front.line_lengths[lines],
+        "is_closed": front.closed[lines],
+        **others,
     }
-    fields = [(name, np.int64 if own.dtype.kind == "i" else float, own.shape[1:]) for name, own in columns.items()]
-    table = np.empty(len(front.lengths), fields)
+    kinds = {"i": np.int64, "f": np.float64, "b": np.bool_}
+    fields = [(name, kinds[own.dtype.kind], own.shape[1:]) for name, own in columns.items()]
+    table = np.empty(len(lines), np.dtype(fields, align=True))
     for name, values in columns.items():
         table[name] = values
     return table
@@ -120,6 +115,49 @@ class Cells(NamedTuple):
     arcs: Ints
     slots: Ints
     centres: Floats
+
+
+class Faces(NamedTuple):
+    """Those of a `Surface`, with the `BoxTree` of their boxes."""
+
+    points: Floats
+    corners: Ints
+    normals: Floats
+    on_plane: Bools
+    order: Ints
+    lows: Floats
+    highs: Floats
+
+
+class Links(NamedTuple):
+    """Between a mesh's elements and their corners. The elements at node n are `elements[firsts[n]:firsts[n + 1]]`."""
+
+    points: Floats
+    corners: Ints
+    firsts: Ints
+    elements: Ints
+
+
+class Reached(NamedTuple):
+    """The elements, or the nodes, that the search round one line has reached.
+
+    Attributes
+    ----------
+    listed : (all of the mesh, 3)
+        In the order of their finding: the index of each, an arc near it, and the rank of what led to it.
+    rows : (all of the mesh,)
+        Where each is listed, if it is. So nothing needs clearing for the next line (Briggs and Torczon 1993).
+    length : (1,)
+        Of the list.
+    """
+
+    listed: Ints
+    rows: Ints
+    length: Ints
+
+    @classmethod
+    def among(cls, count: int) -> "Reached":
+        return cls(np.empty((count, 3), np.int32), np.zeros(count, np.int32), np.zeros(1, np.int32))
 
 
 class Motions(NamedTuple):

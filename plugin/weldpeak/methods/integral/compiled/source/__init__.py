@@ -3,10 +3,11 @@
 =====================================  =====================================================
 Modules                                Job
 =====================================  =====================================================
-`at_slots`, `in_elements`, `on_faces`  The kernels
-`cell`, `terms`                        What those for elements and faces share
+`to_faces`, `spreading`                The kernels that size and fill the rings
+`at_slots`, `in_elements`, `on_faces`  Those of the quadrature
+`arcs`, `cell`, `terms`                What they share
 `formulas`                             Makes the integral's own formulas callable from them
-`lanes`, `elementary`, `vectors`       Arithmetic on sixteen quadrature points at once
+`lanes`, `elementary`                  Arithmetic on sixteen quadrature points at once
 `compiler`                             Numba's options, and the entry to a kernel
 =====================================  =====================================================
 """

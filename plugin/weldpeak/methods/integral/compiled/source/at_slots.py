@@ -3,12 +3,12 @@
 import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
-from weldpeak.methods.integral.compiled.source.cell import element_angle, place_of
+from weldpeak.methods.integral.compiled.source.arcs import element_angle, place_of
 from weldpeak.methods.integral.compiled.source.compiler import called
 from weldpeak.methods.integral.compiled.source.formulas import opening_motion, polar_at, share_of_end, weights
 from weldpeak.methods.integral.compiled.source.lanes import load, store
-from weldpeak.methods.integral.compiled.source.vectors import combined, dot, matrix, minus, scaled, vector
 from weldpeak.methods.integral.compiled.tables import Motions
+from weldpeak.methods.integral.vectors import combined, dot, matrix, minus, scaled, vector
 
 
 @called
@@ -16,7 +16,7 @@ def locate(arcs: Array, slot_arcs: Ints, points: Floats, centres: Floats, slots:
     """Fills the table of `slots` from their `points`, and the `centres` of an element at each; both (slots, 3)."""
     for row, index in enumerate(slot_arcs):
         arc = arcs[index]
-        polar = polar_at(index, place_of(arc, points[row]), arc.curvature, element_angle(arc, centres[row]))
+        polar = polar_at(index, place_of(arc, vector(points[row])), arc.curvature, element_angle(arc, centres[row]))
         opening = opening_motion(polar, (arc.bisector_angles[0] + arc.bisector_angles[1]) / 2)
         probe = combined(scaled(opening, polar.basis[1]), matrix(arc.axes))
         slot = slots[row]

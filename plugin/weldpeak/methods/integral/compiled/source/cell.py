@@ -4,21 +4,19 @@ import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
 from weldpeak.methods.integral.compiled.source.compiler import called, inlined
-from weldpeak.methods.integral.compiled.source.formulas import angle_of_element, place_beside, polar_at, weights
+from weldpeak.methods.integral.compiled.source.formulas import place_beside, polar_at, weights
 from weldpeak.methods.integral.compiled.source.lanes import Lanes, load
-from weldpeak.methods.integral.compiled.source.vectors import (
+from weldpeak.methods.integral.compiled.tables import VALUE, Motions, PackedRule, Record
+from weldpeak.methods.integral.polar import MOST_ARCS, Polar
+from weldpeak.methods.integral.vectors import (
     Matrix,
     Vector,
     along_rows,
     matrix,
-    minus,
     plus,
     scaled,
     vector,
 )
-from weldpeak.methods.integral.compiled.tables import VALUE, Motions, PackedRule, Record
-from weldpeak.methods.integral.front import Place
-from weldpeak.methods.integral.polar import MOST_ARCS, Polar
 
 OFFSETS = 0  # the first field of `Scratch.nodal`
 
@@ -31,17 +29,6 @@ def relative_field(case: int) -> int:
 @inlined
 def carried_field(case: int) -> int:
     return 2 + 2 * case
-
-
-@inlined
-def place_of(arc: Record, point: Floats) -> Place:
-    """`point` (3,) is in the model's coordinates."""
-    return place_beside(arc.curvature, along_rows(matrix(arc.axes), minus(vector(point), vector(arc.middle))))
-
-
-@inlined
-def element_angle(arc: Record, centre: Floats) -> float:
-    return angle_of_element(place_of(arc, centre), arc.bisector_angles[0])
 
 
 @inlined

@@ -1,10 +1,11 @@
 """The integral's own formulas, made callable from compiled code. They are written once, for arrays and lanes alike."""
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
 from weldpeak.mechanics import tip_fields
-from weldpeak.methods.integral import batches, front, integrands, motion, polar, rings
+from weldpeak.methods.integral import batches, front, integrands, motion, obstacles, polar, rings, vectors
 from weldpeak.methods.integral.compiled.source import elementary  # noqa: F401 - the formulas need its overloads
 from weldpeak.methods.integral.compiled.source.compiler import inlined, overloading
 from weldpeak.methods.integral.compiled.source.lanes import are_lanes
@@ -17,9 +18,15 @@ def _shared(formula: Callable[..., Any], *helpers: Callable[..., Any]) -> Callab
     return formula
 
 
+for _, _function in inspect.getmembers(vectors, inspect.isfunction):
+    inlined(_function)
+
 place_beside = _shared(front.place_beside, front._unbent)
 polar_at = _shared(polar.polar_at, polar._nearest_turn)
 angle_of_element = _shared(polar.angle_of_element)
+is_in_window = _shared(obstacles.is_in_window)
+is_harmless = _shared(obstacles.is_harmless)
+span_along = _shared(obstacles.span_along)
 weights = _shared(rings.weights, rings._fade)
 outside_core = _shared(rings.outside_core)
 share_of_end = _shared(motion.share_of_end)

@@ -5,6 +5,7 @@ import numpy as np
 from weldpeak.arrays import Array, Floats, Ints
 from weldpeak.mechanics.tip_fields import Field
 from weldpeak.methods.integral.compiled.source import cell
+from weldpeak.methods.integral.compiled.source.arcs import element_angle
 from weldpeak.methods.integral.compiled.source.compiler import called, inlined
 from weldpeak.methods.integral.compiled.source.formulas import in_volume
 from weldpeak.methods.integral.compiled.source.lanes import Lanes, load
@@ -15,7 +16,9 @@ from weldpeak.methods.integral.compiled.source.terms import (
     store_vector,
     terms_of,
 )
-from weldpeak.methods.integral.compiled.source.vectors import (
+from weldpeak.methods.integral.compiled.tables import Cells, Motions, PackedRule, Scratch
+from weldpeak.methods.integral.polar import Polar
+from weldpeak.methods.integral.vectors import (
     Matrix,
     Vector,
     added,
@@ -28,8 +31,6 @@ from weldpeak.methods.integral.compiled.source.vectors import (
     scaled,
     transposed,
 )
-from weldpeak.methods.integral.compiled.tables import Cells, Motions, PackedRule, Scratch
-from weldpeak.methods.integral.polar import Polar
 
 _DISPLACEMENT, _STRESS, _CARRIED = 0, 1, 4  # where each starts in `Scratch.states`
 
@@ -44,7 +45,7 @@ def in_elements(
         arc = arcs[index]
         slots = cells.slots[row]
         cell.gather(arc, rule, slots, motions, nodal)
-        angle = cell.element_angle(arc, cells.centres[row])
+        angle = element_angle(arc, cells.centres[row])
         has_node_within = _has_node_within(slots, motions, arc.largest_ring)
         for pack, shapes in enumerate(rule.shapes):
             polar = cell.polar_of(arc, index, shapes, nodal, angle)

@@ -3,11 +3,14 @@
 from weldpeak.arrays import Array, Floats
 from weldpeak.mechanics.tip_fields import Field
 from weldpeak.methods.integral.compiled.source import cell
+from weldpeak.methods.integral.compiled.source.arcs import element_angle
 from weldpeak.methods.integral.compiled.source.compiler import called, inlined
 from weldpeak.methods.integral.compiled.source.formulas import on_surface, outside_core
 from weldpeak.methods.integral.compiled.source.lanes import load
 from weldpeak.methods.integral.compiled.source.terms import load_vector, store_vector, terms_of
-from weldpeak.methods.integral.compiled.source.vectors import (
+from weldpeak.methods.integral.compiled.tables import Cells, Motions, PackedRule, Scratch
+from weldpeak.methods.integral.polar import Polar
+from weldpeak.methods.integral.vectors import (
     Vector,
     along_rows,
     cross,
@@ -16,8 +19,6 @@ from weldpeak.methods.integral.compiled.source.vectors import (
     scaled,
     transposed,
 )
-from weldpeak.methods.integral.compiled.tables import Cells, Motions, PackedRule, Scratch
-from weldpeak.methods.integral.polar import Polar
 
 
 @called
@@ -27,7 +28,7 @@ def on_faces(arcs: Array, rule: PackedRule, cells: Cells, motions: Motions, scra
     for row, index in enumerate(cells.arcs):
         arc = arcs[index]
         cell.gather(arc, rule, cells.slots[row], motions, nodal)
-        angle = cell.element_angle(arc, cells.centres[row])
+        angle = element_angle(arc, cells.centres[row])
         for pack, shapes in enumerate(rule.shapes):
             polar = cell.polar_of(arc, index, shapes, nodal, angle)
             basis = product(polar.basis, matrix(arc.axes))

@@ -9,9 +9,9 @@ from weldpeak.methods.integral.compiled.source.cell import applies
 from weldpeak.methods.integral.compiled.source.compiler import inlined
 from weldpeak.methods.integral.compiled.source.formulas import in_plane_field, tearing_field
 from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, store
-from weldpeak.methods.integral.compiled.source.vectors import Matrix, Vector, plus
 from weldpeak.methods.integral.compiled.tables import Scratch
 from weldpeak.methods.integral.polar import Polar
+from weldpeak.methods.integral.vectors import Matrix, Vector, plus
 
 # Gives the three terms from a dual, the points, the scratch, a load, and the volumes or areas of the points.
 Integrand = Callable[[Field, Polar, Floats, int, Any], Vector]

@@ -1,0 +1,74 @@
+"""The search for obstacles, and that for the elements in the rings, by the kernels."""
+
+from functools import cached_property
+
+import numpy as np
+
+from weldpeak.arrays import Array, Bools, Floats, Ints
+from weldpeak.cores import in_parallel, thread_count
+from weldpeak.methods.integral.compiled.machine_code import Kernel
+from weldpeak.methods.integral.compiled.tables import Faces, Links, Reached, arc_table
+from weldpeak.methods.integral.domain import DomainSearch
+from weldpeak.methods.integral.obstacles import Notch, ObstacleSearch
+
+_TO_FACES = Kernel("to_faces", "to_faces")
+_LINK = Kernel("spreading", "link")
+_SPREAD = Kernel("spreading", "spread")
+_NEAREST_ARCS = Kernel("arcs", "nearest_arcs")
+
+_STATIONS_AT_ONCE = 500
+
+
+class CompiledObstacleSearch(ObstacleSearch):
+    """For a solid model."""
+
+    def to_faces(self, on_plane: Bools) -> Floats:
+        stations = self.welds.stations
+        surface = self.welds.surface
+        tree = surface.rays.tree
+        notches = {name: field.T for name, field in Notch.at(stations)._asdict().items()}
+        arcs = arc_table(self.front, point=stations.points, reach=self.reaches, halves=self.halves, **notches)
+        arrays = surface.points, surface.corners, surface.normals, on_plane, tree.order, tree.lows, tree.highs
+        faces = Faces._make(map(np.ascontiguousarray, arrays))
+        distances = np.full(len(arcs), np.inf)
+        parts = [slice(first, first + _STATIONS_AT_ONCE) for first in range(0, len(arcs), _STATIONS_AT_ONCE)]
+        in_parallel(lambda part: _TO_FACES(arcs[part], faces, distances[part]), parts)
+        return distances
+
+
+class CompiledDomainSearch(DomainSearch):
+    @cached_property
+    def _arcs(self) -> Array:
+        return arc_table(self.front)
+
+    def _nearest_arcs(self, guesses: Ints, points: Floats) -> Ints:
+        arcs = guesses.astype(np.int64)
+        _NEAREST_ARCS(self._arcs, np.ascontiguousarray(points), arcs)
+        return arcs
+
+    def _spread(self, reaches: Floats, overhangs: Floats) -> tuple[Ints, Ints]:
+        links = self._links()
+        arcs = arc_table(self.front, node=self.stations.nodes, reach=reaches, overhang=overhangs)
+
+        def of_lines(lines: Ints) -> list[Ints]:
+            elements = Reached.among(len(links.corners))
+            nodes = Reached.among(len(links.points))
+            found = []
+            for first, end in zip(
+                self.front.firsts[lines].tolist(), self.front.firsts[lines + 1].tolist(), strict=True
+            ):
+                _SPREAD(arcs, first, end, links, elements, nodes)
+                found.append(elements.listed[: elements.length[0], :2].copy())
+            return found
+
+        lines = np.unique(self.front.lines[reaches > 0])
+        parts = in_parallel(of_lines, np.array_split(lines, thread_count()))
+        elements, near_arcs = np.concatenate([entries for part in parts for entries in part]).T
+        return elements, near_arcs
+
+    def _links(self) -> Links:
+        points = np.ascontiguousarray(self.mesh.coordinates)
+        corners = np.ascontiguousarray(self.mesh.corners)
+        links = Links(points, corners, np.zeros(len(points) + 2, np.int32), np.empty(corners.size, np.int32))
+        _LINK(links)
+        return links

@@ -1,0 +1,73 @@
+"""The kernels for `DomainSearch._spread`: a search in breadth, one line at a time."""
+
+from weldpeak.arrays import Array
+from weldpeak.methods.integral.compiled.source.arcs import nearest_arc, place_of, radius_of
+from weldpeak.methods.integral.compiled.source.compiler import called, inlined
+from weldpeak.methods.integral.compiled.tables import Links, Reached
+from weldpeak.methods.integral.vectors import Vector, vector
+
+_OUTSIDE = -1  # in place of the arc of a node that does not carry on
+
+
+@called
+def link(links: Links) -> None:
+    """Fills its `firsts`, which start as zeros with two to spare, and its `elements`: a counting sort."""
+    firsts = links.firsts
+    for corners in links.corners:
+        for node in corners:
+            if node >= 0:
+                firsts[node + 2] += 1
+    for node in range(1, len(firsts)):
+        firsts[node] += firsts[node - 1]
+    for element, corners in enumerate(links.corners):
+        for node in corners:
+            if node >= 0:
+                links.elements[firsts[node + 1]] = element
+                firsts[node + 1] += 1
+
+
+@called
+def spread(arcs: Array, first: int, end: int, links: Links, elements: Reached, nodes: Reached) -> None:
+    """Lists the `elements` in the rings of the line with the arcs `first` to `end`."""
+    elements.length[0] = 0
+    nodes.length[0] = 0
+    for index in range(first, end):
+        if arcs[index].reach > 0:
+            _reach(nodes, 0, arcs[index].node, index, index)
+    first_node = 0
+    while first_node < nodes.length[0]:
+        first_element = elements.length[0]
+        for listed in nodes.listed[first_node : nodes.length[0]]:
+            node, index, rank = vector(listed)
+            if index != _OUTSIDE:
+                for element in links.elements[links.firsts[node] : links.firsts[node + 1]]:
+                    _reach(elements, first_element, element, index, node if first_node else rank)
+        first_node = nodes.length[0]
+        for listed in elements.listed[first_element : elements.length[0]]:
+            element, index, _ = vector(listed)
+            for corner in links.corners[element]:
+                if corner >= 0:
+                    _reach(nodes, first_node, corner, index, element)
+        for listed in nodes.listed[first_node : nodes.length[0]]:
+            listed[1] = _arc_if_inside(arcs, listed[1], vector(links.points[listed[0]]))
+
+
+@inlined
+def _reach(reached: Reached, first_of_layer: int, item: int, index: int, rank: int) -> None:
+    """Lists an element or node with this arc. Within a layer the lowest rank gives it, as NumPy's sorting does."""
+    row = reached.rows[item]
+    if row >= reached.length[0] or reached.listed[row, 0] != item:
+        row = reached.rows[item] = reached.length[0]
+        reached.length[0] += 1
+    elif row < first_of_layer or reached.listed[row, 2] <= rank:
+        return
+    reached.listed[row, 0] = item
+    reached.listed[row, 1] = index
+    reached.listed[row, 2] = rank
+
+
+@inlined
+def _arc_if_inside(arcs: Array, guess: int, point: Vector) -> int:
+    index = nearest_arc(arcs, guess, point)
+    place = place_of(arcs[index], point)
+    return index if radius_of(place) < arcs[index].reach and abs(place.along) <= arcs[index].overhang else _OUTSIDE

@@ -1,0 +1,70 @@
+"""The kernel for `ObstacleSearch.to_faces`."""
+
+import numpy as np
+
+from weldpeak.arrays import Array, Floats
+from weldpeak.methods.integral.compiled.source.arcs import place_of, radius_of
+from weldpeak.methods.integral.compiled.source.compiler import called, inlined
+from weldpeak.methods.integral.compiled.source.formulas import is_harmless, is_in_window, span_along
+from weldpeak.methods.integral.compiled.tables import Faces, Record
+from weldpeak.methods.integral.obstacles import Notch
+from weldpeak.methods.integral.vectors import Vector, dot, matrix, minus, plus, scaled, vector
+
+
+@called
+def to_faces(arcs: Array, faces: Faces, distances: Floats) -> None:
+    """Lowers each station's distance to that of the nearest obstacle. The tree is walked in depth, without a stack."""
+    leaf_count = len(faces.lows) // 2
+    for station, arc in enumerate(arcs):
+        box = 1
+        while box:
+            is_near = _is_within_reach(arc, faces.lows[box], faces.highs[box])
+            if is_near and box < leaf_count:
+                box *= 2
+                continue
+            if is_near:
+                distances[station] = min(distances[station], _to_face(arc, faces, faces.order[box - leaf_count]))
+            while box % 2:  # up from each second child
+                box //= 2
+            box += box > 0
+
+
+@inlined
+def _is_within_reach(arc: Record, low: Floats, high: Floats) -> bool:
+    """False for a spare box, which is NaN."""
+    square = 0.0
+    for axis in range(3):
+        square += max(low[axis] - arc.point[axis], arc.point[axis] - high[axis], 0.0) ** 2
+    return bool(low[0] <= high[0] and np.sqrt(square) <= arc.reach)
+
+
+@inlined
+def _to_face(arc: Record, faces: Faces, face: int) -> float:
+    """Infinite if it is no obstacle."""
+    nodes = faces.corners[face]
+    points = faces.points
+    corners = vector(points[nodes[0]]), vector(points[nodes[1]]), vector(points[nodes[2]]), vector(points[nodes[3]])
+    centre = scaled(0.25, plus(plus(corners[0], corners[1]), plus(corners[2], corners[3])))
+    size = 0.0
+    for corner in corners:
+        size = max(size, dot(minus(corner, centre), minus(corner, centre)))
+    place = place_of(arc, centre)
+    if not is_in_window(place, arc.length, arc.halves, span_along(place, arc.curvature, np.sqrt(size))):
+        return np.inf
+    notch = Notch(
+        vector(arc.tangent), vector(arc.bisector), arc.cosine, arc.sine, arc.gap_width, arc.slack, arc.mirrored
+    )
+    seen = place.inward, place.sideways
+    if is_harmless(notch, matrix(arc.axes), seen, vector(faces.normals[face]), faces.on_plane[face]):
+        return np.inf
+    distance = _to_sample(arc, centre)
+    for index, corner in enumerate(corners):
+        middle = scaled(0.5, plus(corner, corners[(index + 1) % 4]))
+        distance = min(distance, _to_sample(arc, corner), _to_sample(arc, middle))
+    return distance
+
+
+@called
+def _to_sample(arc: Record, point: Vector) -> float:
+    place = place_of(arc, point)
+    return radius_of(place) if is_in_window(place, arc.length, arc.halves, 0.0) else np.inf
