@@ -37,19 +37,33 @@ def spread(arcs: Array, first: int, end: int, links: Links, elements: Reached, n
     first_node = 0
     while first_node < nodes.length[0]:
         first_element = elements.length[0]
-        for listed in nodes.listed[first_node : nodes.length[0]]:
-            node, index, rank = vector(listed)
-            if index != _OUTSIDE:
-                for element in links.elements[links.firsts[node] : links.firsts[node + 1]]:
-                    _reach(elements, first_element, element, index, node if first_node else rank)
+        _reach_elements(links, nodes, first_node, elements)
         first_node = nodes.length[0]
-        for listed in elements.listed[first_element : elements.length[0]]:
-            element, index, _ = vector(listed)
-            for corner in links.corners[element]:
-                if corner >= 0:
-                    _reach(nodes, first_node, corner, index, element)
+        _reach_corners(links, elements, first_element, nodes)
         for listed in nodes.listed[first_node : nodes.length[0]]:
             listed[1] = _arc_if_inside(arcs, listed[1], vector(links.points[listed[0]]))
+
+
+@inlined
+def _reach_elements(links: Links, nodes: Reached, first_node: int, elements: Reached) -> None:
+    """Those at the last layer of nodes. The stations, which are the first, rank by their order along the line."""
+    first_element = elements.length[0]
+    for listed in nodes.listed[first_node : nodes.length[0]]:
+        node, index, rank = vector(listed)
+        if index != _OUTSIDE:
+            for element in links.elements[links.firsts[node] : links.firsts[node + 1]]:
+                _reach(elements, first_element, element, index, node if first_node else rank)
+
+
+@inlined
+def _reach_corners(links: Links, elements: Reached, first_element: int, nodes: Reached) -> None:
+    """Those of the last layer of elements."""
+    first_node = nodes.length[0]
+    for listed in elements.listed[first_element : elements.length[0]]:
+        element, index, _ = vector(listed)
+        for corner in links.corners[element]:
+            if corner >= 0:
+                _reach(nodes, first_node, corner, index, element)
 
 
 @inlined
