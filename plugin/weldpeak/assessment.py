@@ -12,6 +12,7 @@ from weldpeak.arrays import highest, lowest, median
 from weldpeak.coverage import Coverage, Verdict
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen_value
 from weldpeak.model.model import Model
 from weldpeak.notices import Notice
 from weldpeak.points import Point, point_at
@@ -24,7 +25,7 @@ from weldpeak.welds.shells.lines import OF_SHELLS, ShellLines
 _BUTT_WELD_DEG = 145  # the mean opening of its toes; those of a square joint's fillet have 135
 
 
-@dataclass(frozen=True)
+@frozen_value
 class MethodResult:
     """What one method says about a line, at its own worst node."""
 
@@ -115,7 +116,7 @@ def _by_life(line: Line) -> tuple[bool, float]:
     return not line.table.assessed.any(), line.table.shortest_life
 
 
-@dataclass(frozen=True)
+@frozen_value
 class DesignCheck:
     """The shortest life at the chosen survival with the partial factors, and how it stands to the required one."""
 
@@ -131,7 +132,7 @@ class DesignCheck:
     allowed_load_factor: float  # its inverse
 
 
-@dataclass(frozen=True)
+@frozen_value
 class WeldSize:
     """The smallest fillet that meets the required life, at one joint that has no weld drawn."""
 

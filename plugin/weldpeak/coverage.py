@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
+from weldpeak.frozen import frozen_value
 from weldpeak.table import Triple
 
 
@@ -17,7 +17,7 @@ class Verdict(StrEnum):
     CANNOT_TELL = "cannot tell"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Gap:
     """A place without a result that could pass a check.
 
@@ -53,7 +53,7 @@ class Gap:
     can_be_dismissed: bool = True
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Coverage:
     """Each list has the most severe first.
 

@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import secrets
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
@@ -62,7 +61,7 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
 
 def write_whole(writers: Mapping[Path, Writer]) -> None:
     """Have each writer fill a temporary file beside its target, and move them in once all are complete."""
-    drafts = {target: target.with_name(f".weldpeak-{secrets.token_hex(4)}{target.suffix}") for target in writers}
+    drafts = {target: target.with_name(f".weldpeak-{os.urandom(4).hex()}{target.suffix}") for target in writers}
     try:
         for target, write in writers.items():
             write(drafts[target])

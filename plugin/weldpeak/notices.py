@@ -1,8 +1,9 @@
 """Warnings that travel with a result. Their codes are stable; `docs/reference/warnings.md` explains each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import StrEnum
+
+from weldpeak.frozen import frozen_value
 
 
 class Code(StrEnum):
@@ -82,7 +83,7 @@ class Code(StrEnum):
     LIFE_OUT_OF_RANGE = "life-out-of-range"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Notice:
     """A warning: what is wrong and what to change. `lines` are the ids it concerns; none for the model."""
 

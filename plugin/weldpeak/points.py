@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from weldpeak.frozen import frozen_value
 from weldpeak.methods.crack_growth.details import CrackValues
 from weldpeak.methods.integral.details import IntegralValues
 from weldpeak.methods.modelled_notch.method import RoundedValues
@@ -22,7 +23,7 @@ from weldpeak.methods.weld_classes.classes import ClassValues
 from weldpeak.table import StationTable, Triple, plain
 
 
-@dataclass(frozen=True)
+@frozen_value
 class SpectrumValues:
     """Under variable amplitude. Damages are those of one pass, at 97.7 % survival; the larger governs."""
 
@@ -33,7 +34,7 @@ class SpectrumValues:
     miner_damage: float  # with every mode on the slope of the curve
 
 
-@dataclass(frozen=True)
+@frozen_value
 class CurveLife:
     curve: str
     life_cycles: float

@@ -2,15 +2,15 @@
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, rows
+from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, distinct, rows
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve
 from weldpeak.fatigue.life import Lives, Pass
+from weldpeak.frozen import frozen, frozen_value
 
 ACROSS_WELD = "across-weld"  # the check that every method makes
 BOUNDS = "bounds"  # among a table's details: those of the stations without a valid result
@@ -20,7 +20,7 @@ Triple = tuple[float, float, float]
 Values = TypeVar("Values")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Drawing:
     """A plane picture of a local solution at one station, in mm.
 
@@ -44,7 +44,7 @@ class Drawing:
     radius: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CutAway:
     """A picture of a solid that is cut open at one station, in mm from that.
 
@@ -64,7 +64,7 @@ class CutAway:
     radius: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CrackHistory:
     """The `depths` in mm that a crack reaches after so many `cycles`, (n,) each; and the one that can be found."""
 
@@ -76,7 +76,7 @@ class CrackHistory:
 Picture = Drawing | CutAway | CrackHistory
 
 
-@dataclass(frozen=True)
+@frozen_value
 class ConstantsUsed:
     """A table of the published constants behind a result, for the report."""
 
@@ -146,7 +146,7 @@ class Details:
         return kind(**{name: plain(getattr(self, name)[row]) for name in names}, **given)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class StationTable:
     """A row for each station. Arrays that are named like the fields of a `Point` hold those.
 
@@ -256,7 +256,7 @@ class StationTable:
     @cached_property
     def survival(self) -> str:
         """For which the lives hold, such as "97.7 %". The Eurocode's classes are for 95 %."""
-        columns = np.unique(self.lives.governing_columns[self.assessed]).tolist()
+        columns = distinct(self.lives.governing_columns[self.assessed]).tolist()
         percents = sorted({self.lives.curves[column].survival for column in columns}) or [DESIGN_SURVIVAL]
         return " or ".join(f"{percent:g}" for percent in percents) + " %"
 

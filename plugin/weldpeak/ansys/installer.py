@@ -3,7 +3,6 @@
 import contextlib
 import os
 import sys
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,10 +10,11 @@ from weldpeak import files
 from weldpeak.ansys import scripts, start_file
 from weldpeak.ansys.scripts import Interpreter
 from weldpeak.errors import OutputError
+from weldpeak.frozen import frozen_value
 from weldpeak.installations import ansys_releases
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Places:
     extensions: list[Path]  # one for each release of Mechanical
     home: Path  # where MAPDL looks for macros and start.ans

@@ -1,6 +1,5 @@
 """What a button in Mechanical or MAPDL asks for."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +8,14 @@ from weldpeak.ansys import solution
 from weldpeak.ansys.exchange import read_entries
 from weldpeak.arrays import Floats, Ints
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.model.units import Units
 from weldpeak.settings import Settings
 from weldpeak.settings.file import load_settings
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Job:
     folder: Path  # of the job file; the answers go there
     result: Path

@@ -3,19 +3,19 @@
 import os
 import re
 import sys
-from dataclasses import dataclass
 from importlib import resources
 
 from weldpeak.ansys import launch
 from weldpeak.ansys.icons import icon_files
 from weldpeak.errors import OutputError
+from weldpeak.frozen import frozen_value
 
 EXTENSION, MACRO = "WeldPeak", "wpk_run.mac"
 _LONGEST_COMMAND = 639  # of /SYS
 _PLAIN = r"A-Za-z0-9 _.:/()+=@~-"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Interpreter:
     python: str
     launcher: str

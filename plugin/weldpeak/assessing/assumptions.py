@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from weldpeak.arrays import Floats
+from weldpeak.arrays import Floats, distinct
 from weldpeak.assessing import fillets, shell_rules
 from weldpeak.assessing.choice import Choice
 from weldpeak.assessing.lives import CheckResult
@@ -113,15 +113,15 @@ def _damage(case: Case, table: StationTable) -> dict[str, str]:
 def _material(case: Case, choice: Choice) -> str:
     scope = case.scope
 
-    def distinct(values: Floats) -> str:
+    def listed(values: Floats) -> str:
         return " and ".join(f"{value:g}" for value in np.unique(values[scope.active].round(3))[:4])
 
-    constants = [f"Poisson's ratio {distinct(scope.poisson)}"]
+    constants = [f"Poisson's ratio {listed(scope.poisson)}"]
     if choice.cross_check:
-        constants.append(f"control radius {distinct(scope.control_radius)} mm")
+        constants.append(f"control radius {listed(scope.control_radius)} mm")
         if choice.cross_check.integral and not case.survey.model.materials:
-            constants.insert(0, f"Young's modulus {distinct(scope.youngs_modulus)} MPa")
-    lines = np.unique(case.survey.welds.stations.lines[scope.active]).tolist()
+            constants.insert(0, f"Young's modulus {listed(scope.youngs_modulus)} MPa")
+    lines = distinct(case.survey.welds.stations.lines[scope.active]).tolist()
     if names := sorted({metal.name for line in lines if (metal := scope.metals[line])}):
         source = "given" if case.settings.material else "inferred from Young's modulus"
         constants.insert(0, f"{' and '.join(names)} ({source})")

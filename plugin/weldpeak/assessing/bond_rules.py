@@ -1,12 +1,13 @@
 """The joints between bodies at which a weld may go unseen, each with what is wrong and what to do."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Ints
 from weldpeak.coverage import Gap
+from weldpeak.frozen import frozen
 from weldpeak.notices import Code, listed
 from weldpeak.table import plain
 from weldpeak.welds.bonds import Tie, contact_keys
@@ -28,7 +29,7 @@ _FAULTS = {
 _MOST_NAMED = 20
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Fault:
     """The `code` of its warning, the `gap` that it leaves, and the `nodes` of its faces."""
 

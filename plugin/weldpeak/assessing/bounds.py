@@ -1,15 +1,15 @@
 """A cheap and cautious bound on the stress at the stations that have no valid result."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import formats
-from weldpeak.arrays import Array, Bools, Floats, Ints, dot, flags, group_min, matches, norm
+from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, dot, flags, group_min, matches, norm
 from weldpeak.assessing import scope
 from weldpeak.assessing.lives import CheckResult
 from weldpeak.fatigue.life import compute_lives
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check
 from weldpeak.methods.peak_stress import peak_stress_law
@@ -30,7 +30,7 @@ _STEEPEST_SLOPE = 5
 _IN_THE_TENSOR = np.sqrt([1, 1, 1, 2, 2, 2])  # how often each component stands in it, under a root
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Bounds(Details):
     """(stations,) each: a stress in MPa, its life in cycles, and its utilisation. NaN if there is none.
 
@@ -163,4 +163,4 @@ def _square_ends(case: Case) -> Ints:
     touching = np.flatnonzero(flags(stations.nodes[ends], len(welds.surface.points))[corners])
     end, corner = matches(stations.nodes[ends], corners[touching])
     outward = stations.tangents[ends] * np.where(stations.before[ends] < 0, -1, 1)[:, None]
-    return np.unique(ends[end[dot(outward[end], welds.surface.normals[touching[corner] // 4]) > _END_FACE]])
+    return distinct(ends[end[dot(outward[end], welds.surface.normals[touching[corner] // 4]) > _END_FACE]])

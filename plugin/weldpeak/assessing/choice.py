@@ -1,7 +1,6 @@
 """Which method governs at each station. Only here, in `cross_check` and in `submodels` are methods told apart."""
 
 import dataclasses
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from weldpeak import reasons
 from weldpeak.arrays import Bools, Ints, pick_rows
 from weldpeak.assessing.cross_check import CrossCheck
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case, SharpNotch
 from weldpeak.methods.integral.method import HARMLESS_TO_THE_NOTCH, INTEGRAL
 from weldpeak.methods.method import Method, Stresses
@@ -27,7 +27,7 @@ _NOT_WANTED = "another method governs"
 _OF_THE_PLATE = HOT_SPOT, STRUCTURAL, NOMINAL
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Choice:
     """The methods that ran, and the one that governs at each station.
 

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import formats, reasons
-from weldpeak.arrays import Bools, Ints, Texts, highest
+from weldpeak.arrays import Bools, Ints, Texts, distinct, highest
 from weldpeak.fatigue import modes
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.integral.details import IntegralDetails
@@ -25,7 +25,7 @@ _WORTH_COMPARING = 0.3  # of the model's highest stress: a third of it gives thi
 _AT_AN_END = reasons.FREE_SURFACE, reasons.JUNCTION
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CrossCheck(Details):
     """Both methods' details. `integral` is None if it was not asked for."""
 
@@ -94,7 +94,7 @@ class CrossCheck(Details):
         """(stations,): on the lines where the two differ by more than the tolerance, at the `compared` stations."""
         welds = case.survey.welds
         found = np.zeros(case.count, bool)
-        for line in np.unique(welds.stations.lines[compared]).tolist():
+        for line in distinct(welds.stations.lines[compared]).tolist():
             own = welds.stations_of(line)
             found[own] = self._highest(own.start + np.flatnonzero(compared[own]))[2]
         return found

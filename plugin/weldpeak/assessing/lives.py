@@ -1,7 +1,7 @@
 """From the methods' stresses to the table of governing stresses and lives."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from weldpeak.errors import SettingsError
 from weldpeak.fatigue import modes
 from weldpeak.fatigue.life import Criteria, Lives, Pass, compute_lives, only_at, pick_lives, with_further_check
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check, Stresses
 from weldpeak.methods.registry import CHECKS
@@ -46,7 +47,7 @@ def _required_cycles(settings: Settings, loading: Loading) -> float:
     return float(amount) * loading.cycles * (SECONDS[unit] / loading.seconds)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CheckResult:
     """A further check at all stations. Where it `counts` (stations,), its life competes with the method's."""
 
@@ -150,6 +151,6 @@ def _lives_by_method(case: Case, choice: Choice) -> tuple[Lives, dict[str, Detai
 def _is_valid(case: Case, stresses: Stresses[Any]) -> Bools:
     """(stations,): where the method has a value, keeps its own rules, and the joint is one linear elastic metal."""
     survey = case.survey
-    breaks_a_rule = np.isin(survey.welds.stations.lines, [line for line, found in stresses.violations.items() if found])
+    breaks_a_rule = survey.per_station([bool(stresses.violations.get(line)) for line in range(len(survey.welds))], bool)
     is_unfit = survey.yielded | survey.in_contact | survey.materials.dissimilar | survey.materials.anisotropic
     return stresses.has_value & ~breaks_a_rule & ~is_unfit

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,11 @@ from weldpeak.fatigue import spectral
 from weldpeak.fatigue.cycles import Cycles, rainflow
 from weldpeak.fatigue.loading import Channels, Envelope, Event, Loading, OneChannel
 from weldpeak.files import Stamp, stamp
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.joined import origin
 from weldpeak.model.model import Model
 from weldpeak.model.units import SECONDS, time_in_words
 from weldpeak.notices import listed
-from weldpeak.readers.tables import loads as load_tables
 from weldpeak.settings import Settings
 from weldpeak.settings.loads import ALL, MAX_SETS, TABLES, ZERO, Load, LoadSettings, in_other_file
 
@@ -26,7 +25,7 @@ Weights = dict[int, float]  # by set
 _MOST_LISTED = 8
 
 
-@dataclass(frozen=True)
+@frozen_value
 class _Built:
     """One event, with its description and the time that it takes."""
 
@@ -132,7 +131,7 @@ class _Loads:
         return f"set {number}{where} (time {model.result_set(number).time:g})"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Builder:
     """Of one event."""
 
@@ -174,8 +173,10 @@ class _Builder:
         return _Built(Channels(self.states, np.eye(self.states.shape[1]), repeated, cycles), words, seconds)
 
     def _channels(self) -> _Built:
+        from weldpeak.readers.tables.loads import read_history  # slow to load
+
         assert self.part.history
-        history = load_tables.read_history(Path(self.part.history), list(self.part.columns or ()))
+        history = read_history(Path(self.part.history), list(self.part.columns or ()))
         repeated = self.settings.repeated_block
         counted = [rainflow(column, repeated) for column in history.factors.T]
         event: Event = Channels(history.factors, self.states, repeated, max(float(one.moment(0)) for one in counted))
@@ -188,16 +189,20 @@ class _Builder:
         return _Built(event, f"{words}; {self._residue}{_noted(history.notes)}", history.seconds)
 
     def _history(self) -> _Built:
+        from weldpeak.readers.tables.loads import read_history  # slow to load
+
         assert self.part.history
-        history = load_tables.read_history(Path(self.part.history), [self.part.column] if self.part.column else [])
+        history = read_history(Path(self.part.history), [self.part.column] if self.part.column else [])
         cycles = rainflow(history.factors[:, 0], self.settings.repeated_block)
         words = f"history {Path(self.part.history).name}, column {history.columns[0]}, {len(history.factors):,} rows"
         words = f"{words}, {self._factor(cycles)}; {self._residue}{_noted(history.notes)}"
         return _Built(self._one_channel(cycles), words, history.seconds)
 
     def _blocks(self) -> _Built:
+        from weldpeak.readers.tables.loads import read_blocks  # slow to load
+
         assert self.part.spectrum
-        blocks = load_tables.read_blocks(Path(self.part.spectrum))
+        blocks = read_blocks(Path(self.part.spectrum))
         lows = np.zeros_like(blocks.ranges) if blocks.means is None else blocks.means - blocks.ranges / 2
         cycles = Cycles.between(lows, lows + blocks.ranges, blocks.counts)
         words = f"spectrum {Path(self.part.spectrum).name}, {len(blocks.counts):,} blocks, {self._factor(cycles)}"
@@ -205,8 +210,10 @@ class _Builder:
         return _Built(self._one_channel(cycles), words, gives_load_ratio=blocks.means is not None)
 
     def _random(self) -> _Built:
+        from weldpeak.readers.tables.loads import read_psd  # slow to load
+
         assert self.part.psd
-        density = load_tables.read_psd(Path(self.part.psd), self.part.column)
+        density = read_psd(Path(self.part.psd), self.part.column)
         measured = spectral.is_measured(density.frequencies)
         narrow_band = self.settings.spectral_method == "narrow-band"
         moments = spectral.spectral_moments(density.frequencies, density.values, log_log=not measured)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from weldpeak import reasons
-from weldpeak.arrays import Bools, Floats, group_max, norm
+from weldpeak.arrays import Bools, Floats, distinct, group_max, norm
 from weldpeak.errors import ResultFileError, SettingsError, WeldpeakError
 from weldpeak.fatigue.curves import METALS, STEEL, Metal
 from weldpeak.methods.case import Scope
@@ -29,7 +29,8 @@ def choose_scope(survey: Survey, settings: Settings) -> Scope:
     lines = survey.welds.stations.lines
     _check_line_choices(survey, settings)
     selected = _selected(survey, settings) & ~survey.is_hidden
-    skipped = np.isin(lines + 1, [id for id, choices in (settings.lines or {}).items() if choices.skip])
+    skipped_ids = {id for id, choices in (settings.lines or {}).items() if choices.skip}
+    skipped = survey.per_station([line + 1 in skipped_ids for line in range(len(survey.welds))], bool)
     wanted = selected & ~skipped
     metals = _metals(survey, settings)
     unfit = _unfit_lines(survey, settings, metals, wanted)
@@ -44,7 +45,7 @@ def choose_scope(survey: Survey, settings: Settings) -> Scope:
         return np.where(np.isnan(stored), assumed, stored)
 
     return Scope(
-        lines=np.unique(lines[selected]),
+        lines=distinct(lines[selected]),
         selected=selected,
         set_aside=set_aside,
         metals=metals,

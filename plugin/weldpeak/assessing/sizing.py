@@ -7,7 +7,6 @@ gets worse as the leg grows, so the legs are tried from the smallest up, and not
 import dataclasses
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -16,6 +15,7 @@ from weldpeak.arrays import highest, lowest
 from weldpeak.assessing.scope import choose_scope
 from weldpeak.assessment import Assessment, Line, WeldSize
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen_value
 from weldpeak.methods.case import Progress
 from weldpeak.methods.section.redrawn import REDRAWN_SECTION
 from weldpeak.settings import Settings
@@ -30,7 +30,7 @@ _STEEPEST_FALL = 2  # the stress falls no faster than the leg to this power, as 
 _RISES_TO_GIVE_UP = 2
 
 
-@dataclass(frozen=True)
+@frozen_value
 class _Joint:
     """The lines that take its size, and the attached plate's thickness in mm.
 
@@ -49,7 +49,7 @@ class _Joint:
         return [line for line in assessment.lines if line.id in ids]
 
 
-@dataclass(frozen=True)
+@frozen_value
 class _Trial:
     """One leg at one joint: the highest utilisation, the kind of line that has it, and whether the life is met."""
 

@@ -1,13 +1,13 @@
 """Finds the welds that the settings name, and hands their choices on to their lines."""
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak import formats
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen
 from weldpeak.settings import LineSettings, Settings
 from weldpeak.welds.grouping import with_added_lines
 from weldpeak.welds.naming import NamedWelds
@@ -18,7 +18,7 @@ _OF_TOES = {"hfmi", "initial_crack", "crack_aspect", "final_crack", "detectable_
 _MOST_LISTED = 8
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ChosenWelds:
     """The welds of a model under the user's names.
 

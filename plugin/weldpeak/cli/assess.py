@@ -56,5 +56,5 @@ def assess(result: Path, save_settings: Path | None, verbose: bool, scheduler: s
     if json_to_console:
         sys.stdout.write(as_json(assessment))
     else:
-        (print_in_full if verbose else print_on_one_screen)(assessment, Console(highlight=False))
+        (print_in_full if verbose else print_on_one_screen)(assessment, Console(highlight=False, emoji=False))
     return LIFE_NOT_MET if assessment.meets_required_life is False else 0

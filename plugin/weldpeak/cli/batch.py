@@ -74,7 +74,7 @@ def batch(
     if to_console:
         sys.stdout.write(document)
     else:
-        print_rows(rows, Console(highlight=False))
+        print_rows(rows, Console(highlight=False, emoji=False))
     return _status(rows)
 
 

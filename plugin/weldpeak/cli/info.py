@@ -20,4 +20,4 @@ def info(result: Path, units: str | None, reader: str | None) -> None:
     with show_progress() as progress:
         progress("Reading the mesh")
         model = read(result, units, (reader or "auto").lower())
-    print_model(model, Console(highlight=False))
+    print_model(model, Console(highlight=False, emoji=False))

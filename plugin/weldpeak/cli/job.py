@@ -30,7 +30,7 @@ def job(file: Path) -> None:
         print(f"No window, since {error}")
         assessment = Assessor(asked.result, asked.read).assess_narrowed(asked.settings())
         export(assessment, {"report": asked.folder / REPORT})
-        print_in_full(assessment, Console(highlight=False))
+        print_in_full(assessment, Console(highlight=False, emoji=False))
         print(f"The report is {asked.folder / REPORT}")
         write_values(assessment, asked.folder)
     else:

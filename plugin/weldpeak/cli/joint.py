@@ -103,7 +103,7 @@ def joint(
 
         print(as_json(assessment), end="")
     elif assessment:
-        print_on_one_screen(assessment, Console(highlight=False))
+        print_on_one_screen(assessment, Console(highlight=False, emoji=False))
     else:
         show({"joint": str(made), "element_size_mm": solid.size, "model": "; ".join(solid.describe())}, json)
 

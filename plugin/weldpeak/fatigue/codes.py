@@ -8,7 +8,7 @@ import dataclasses
 import math
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cache
 from pathlib import Path
 from statistics import NormalDist
@@ -19,6 +19,7 @@ import numpy as np
 from weldpeak.arrays import Floats
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve, Knee
+from weldpeak.frozen import frozen_value
 
 AIR = "air"
 ENVIRONMENTS = AIR, "cathodic", "free-corrosion"
@@ -37,7 +38,7 @@ Knees = tuple[Knee | None, ...]  # at constant, and at variable amplitude
 Interaction = Literal["ellipse", "damages", "stresses"]
 
 
-@dataclass(frozen=True)
+@frozen_value
 class WeldClasses:
     """Detail classes of one metal, in MPa at two million cycles.
 
@@ -62,7 +63,7 @@ class WeldClasses:
     throat_shear: float = math.nan
 
 
-@dataclass(frozen=True)
+@frozen_value
 class TabledCurve:
     """log N = `log_constant` - `slope` log(range in MPa), two `deviation`s of log N below the mean.
 
@@ -75,7 +76,7 @@ class TabledCurve:
     exponent: float
 
 
-@dataclass(frozen=True)
+@frozen_value
 class DesignCode:
     """The curves of one code in one environment.
 

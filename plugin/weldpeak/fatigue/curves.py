@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
@@ -10,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from weldpeak.arrays import Floats
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen_value
 
 DESIGN_SURVIVAL = 97.7  # percent
 VALID_CYCLES = (1e4, 1e7)  # the range over which the published bands are drawn
 THICKNESS_SLACK = 0.02  # a measured thickness this close to a limit is on either side of it
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Knee:
     """Beyond `cycles` a curve goes on with another slope, and beyond the cut-off there is no damage."""
 
@@ -38,7 +38,7 @@ class Knee:
         return ", ".join(parts)
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Curve:
     """An S-N band, straight unless it has a knee. The strengths hold at `reference_cycles`."""
 
@@ -109,7 +109,7 @@ class Curve:
         return f"{self.name} ({strength}, slope {self.slope:.3g}{knee})"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Metal:
     """Arc-welded joints of one metal. Lengths in mm."""
 

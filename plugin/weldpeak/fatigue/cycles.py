@@ -1,15 +1,15 @@
 """Load cycles, and counting them in a history."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.fatigue import load_ratio
+from weldpeak.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cycles:
     """A spectrum of cycles of one signed quantity, such as a stress or a load factor.
 

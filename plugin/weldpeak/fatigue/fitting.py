@@ -6,7 +6,6 @@ In natural logarithms, with x = log range less its mean over the failures::
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from scipy import optimize, stats
 
 from weldpeak.arrays import Bools, Floats
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen, frozen_value
 
 REFERENCE_CYCLES = 2e6
 DEVIATIONS = 2.0  # from the median to 97.7 % survival
@@ -27,7 +27,7 @@ _NO_SCATTER = 1e-9  # in log life: only rounding
 _SEARCH_OPTIONS = {"xatol": 1e-9, "fatol": 1e-11, "maxiter": 5000}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FatigueTests:
     """A series of tests at constant amplitude.
 
@@ -46,7 +46,7 @@ class FatigueTests:
     ran_out: Bools
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Band:
     """A fitted scatter band. Strengths are ranges at `REFERENCE_CYCLES`, in the unit of the tests.
 

@@ -2,11 +2,11 @@
 
 import bisect
 import math
-from dataclasses import dataclass
 
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.codes import IIW
 from weldpeak.fatigue.curves import Curve
+from weldpeak.frozen import frozen_value
 
 DOUBTFUL = {
     266: "rests on one series whose stress we could not reproduce, and would otherwise be about 220",
@@ -72,7 +72,7 @@ def notch_stress_curve(yield_strength: float, load_ratio: float, variable: bool 
     return Curve(f"HFMI, notch stress, FAT {strength}", float(strength), None, _SLOPE, _IIW, knee=IIW.knees[variable])
 
 
-@dataclass(frozen=True)
+@frozen_value
 class NominalRule:
     """The IIW's rules for the nominal stress. Strengths hold at two million cycles."""
 

@@ -6,7 +6,6 @@ BS 7608 read one stress on one curve: the principal stress of a plate, or a root
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -17,6 +16,7 @@ from weldpeak.fatigue.curves import Curve
 from weldpeak.fatigue.damage import damage
 from weldpeak.fatigue.law import Counted, Reading
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 
 NORMAL, SHEAR = 0, 1  # their places among the three modes of `Stresses`
 
@@ -28,7 +28,7 @@ _NEWTON_STEPS = 8  # the ellipse is nearly straight in the logarithms
 _LONGEST = 1e300
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ClassPair:
     """The curves for both stresses at some points (a mask), and how they interact.
 
@@ -52,7 +52,7 @@ class ClassPair:
     shear_weight: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class InteractionLaw:
     """Reads signed values in MPa. `correction` (points,) multiplies the normal stress."""
 

@@ -1,17 +1,18 @@
 """What a life law is: the way from a method's stresses and a loading to the range at which each curve is read."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Protocol
 
 from weldpeak.arrays import Bools, Floats
 from weldpeak.fatigue.curves import Curve
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 
 Ranges = Mapping[Curve, Floats]  # (points,) in MPa for each curve; NaN where it does not apply
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Counted:
     """What counting a variable load gave, by the two rules of `modal_law`.
 
@@ -31,7 +32,7 @@ class Counted:
     n0: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Reading:
     """Where a law reads its curves.
 

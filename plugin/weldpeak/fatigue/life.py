@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -14,12 +13,13 @@ from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve
 from weldpeak.fatigue.damage import allowed_factor
 from weldpeak.fatigue.law import LifeLaw, Ranges, Reading
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.units import SECONDS
 
 _LONGEST = 1e300  # stands for an unlimited life where one is divided by or ranked
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Pass:
     """One pass of the load, which turns a life in cycles into other units. At constant amplitude it is one cycle."""
 
@@ -41,7 +41,7 @@ class Pass:
         return np.divide(self.allowed_damage, np.maximum(self.repeats(life_cycles), 1 / _LONGEST))
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Criteria:
     """What counts as failure, and the margins of the design life.
 
@@ -74,7 +74,7 @@ class Criteria:
         return dataclasses.replace(self, allowed_damage=self.allowed_damage / self.life_factor, life_factor=1.0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Spectrum:
     """Under a variable load, per point. Damages are those of one pass, at 97.7 % survival."""
 
@@ -87,7 +87,7 @@ class Spectrum:
     mode_mpa: Floats  # (points, 3): each mode's largest range
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Lives:
     """Lives in cycles, with a row for each point. The shortest of those on the curves that apply governs.
 

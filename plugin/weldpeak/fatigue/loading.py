@@ -9,7 +9,7 @@ A `Loading` is a list of events with their repeats. An `Event` is an `Envelope`,
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from pathlib import Path
 from typing import Protocol
@@ -21,6 +21,7 @@ from weldpeak.fatigue import load_ratio
 from weldpeak.fatigue.cycles import Cycles, rainflow
 from weldpeak.fatigue.spectral import RandomLoad
 from weldpeak.files import Stamp
+from weldpeak.frozen import frozen
 
 _MOST_VALUES_AT_ONCE = 4_000_000  # of the histories at the nodes, which are never all held
 
@@ -66,7 +67,7 @@ class Event(Protocol):
         """
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Envelope:
     """An `Event` of one cycle, between the states that lie furthest apart for each quantity.
 
@@ -100,7 +101,7 @@ class Envelope:
         return np.where(ranges > above, ranges ** np.array(slopes)[:, None], 0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class OneChannel:
     """An `Event` in which one load varies: the state is ``rest + factor * step``.
 
@@ -152,7 +153,7 @@ class OneChannel:
         return np.array(by_slope) * is_loaded
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Channels:
     """An `Event` in which several loads vary independently: the states are ``factors @ loads``, in order.
 
@@ -198,7 +199,7 @@ class Channels:
         return found
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Loading:
     """One pass of a duty. Its methods take values of any shape (sets, ...), in which NaN is a missing one.
 

@@ -11,7 +11,6 @@ the damage. Each mode therefore counts by whichever rule gives it more.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 from itertools import pairwise
@@ -24,6 +23,7 @@ from weldpeak.fatigue.curves import THICKNESS_SLACK, Curve, Metal
 from weldpeak.fatigue.damage import damage, equivalent_range
 from weldpeak.fatigue.law import Counted, Ranges, Reading
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 
 _LEAST_ENERGY_SHARE = 0.05  # a weaker mode does not set N0. Our own limit
 _NO_SHEAR_BELOW = 0.01  # biaxiality. The published rule says 0, which no solved model has
@@ -37,7 +37,7 @@ class Share(Enum):
     SHEAR = auto()  # the whole from that limit on, and nothing in pure opening
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Band:
     """A curve, the points (a mask) for which it is meant, and the share of the stress that it is read at."""
 
@@ -52,7 +52,7 @@ def bands_of(metal: Metal, points: Bools, thickness: Floats) -> list[Band]:
     return [Band(metal.opening_curve, points & ~too_thin, Share.OPENING), Band(metal.shear_curve, points)]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Fullness:
     """How full the spectrum of each mode is.
 
@@ -68,7 +68,7 @@ class _Fullness:
     by_slope: dict[float, Floats]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ModalLaw:
     """Reads the equivalent peak stress on every band that applies.
 

@@ -5,11 +5,11 @@ and m4 of its density, with frequencies in Hz.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats
+from weldpeak.frozen import frozen
 
 SPECTRAL_METHODS = ("tovo-benasciutti", "narrow-band")
 SHOWN_DEVIATIONS = 3  # either way from the mean: a random load has no largest range of its own
@@ -77,7 +77,7 @@ def spectral_moments(frequencies: Floats, densities: Floats, log_log: bool = Fal
     return np.stack([(power * frequency**order * weights).sum(axis=(-1, -2)) for order in _ORDERS], axis=-1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RandomLoad:
     """A stationary Gaussian load. It answers like `Cycles`, with expected values.
 

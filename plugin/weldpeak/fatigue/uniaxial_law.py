@@ -1,7 +1,6 @@
 """The life law of one signed stress on a detail class, as the design codes have it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,9 +9,10 @@ from weldpeak.fatigue.curves import Curve
 from weldpeak.fatigue.damage import damage, equivalent_range
 from weldpeak.fatigue.law import Counted, Reading
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class UniaxialLaw:
     """Reads the first mode alone, whose signed values must be in MPa.
 

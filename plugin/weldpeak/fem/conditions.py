@@ -1,11 +1,11 @@
 """Boundary conditions, as plain data that needs no solver."""
 
-from dataclasses import dataclass
 from enum import IntFlag
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats
+from weldpeak.frozen import frozen, frozen_value
 
 AXES = "xyz"
 
@@ -31,7 +31,7 @@ class Edge(IntFlag):
     HELD_IN_PLANE = 4
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Support:
     """Zero displacement of the nodes in a box.
 
@@ -75,7 +75,7 @@ class Support:
         return f"{displacements} = 0 at {' and '.join(places)}"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class EndLoad:
     """A traction, linear in the coordinates, on the flat end of a body.
 

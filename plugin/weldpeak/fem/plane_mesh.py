@@ -1,7 +1,6 @@
 """Triangles in a plane outline, graded towards its sharp tips, and the stresses at points among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import ngsolve
@@ -11,6 +10,7 @@ from netgen import geom2d, meshing
 from weldpeak.arrays import Floats, Ints
 from weldpeak.fem.conditions import Edge
 from weldpeak.fem.errors import MeshError, OutsideMeshError
+from weldpeak.frozen import frozen_value
 from weldpeak.model.elements import quadrature
 from weldpeak.model.shapes import Shape
 
@@ -18,7 +18,7 @@ ANY_SIZE = 1e99  # Netgen's value for no limit
 _EDGE_COMBINATIONS = 2 ** len(Edge)
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Side:
     """One side of a closed loop, from its start to the start of the next. The material is on its left.
 

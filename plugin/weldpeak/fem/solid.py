@@ -1,7 +1,6 @@
 """Solves on ten-node tetrahedra, with results in the form that commercial solvers store."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import ngsolve
@@ -11,6 +10,7 @@ from weldpeak.arrays import Floats
 from weldpeak.fem.conditions import EndLoad, Support
 from weldpeak.fem.elasticity import Stiffness, end_traction, free_unknowns, hooke, strain, virtual_work
 from weldpeak.fem.solid_mesh import SolidMesh
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import element
 from weldpeak.model.shapes import Shape
 
@@ -22,7 +22,7 @@ _FAR_CORNER_SHARE = (5 - np.sqrt(5)) / 20
 _GAUSS_POINTS = _FAR_CORNER_SHARE + (1 - 4 * _FAR_CORNER_SHARE) * np.eye(4)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SolidSolution:
     """The results on a `SolidMesh`.
 

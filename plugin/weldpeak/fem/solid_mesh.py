@@ -1,7 +1,6 @@
 """A free mesh of ten-node tetrahedra in a solid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from netgen import meshing, occ
 from weldpeak.arrays import Floats, Ints
 from weldpeak.fem.errors import MeshError
 from weldpeak.fem.shapes import CadShape
+from weldpeak.frozen import frozen
 
 _NODES_FROM_NETGEN = [0, 2, 1, 3, 5, 7, 4, 6, 9, 8]  # also turns its left-handed elements round
 # Rough counts: in a cube of the largest size; and round one element's length of a refined edge, at a grading of 1.
@@ -17,7 +17,7 @@ _ELEMENTS_PER_CUBE = 4
 _ELEMENTS_ROUND_EDGE = 8
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SolidMesh:
     """Ten-node tetrahedra, with their midside nodes on the geometry.
 

@@ -5,17 +5,16 @@ one it is a crescent (Lazzarin and Berto, Int. J. Fracture 135, 2005). Both are 
 weld, as quadrature points and the area that each stands for.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, direction
+from weldpeak.frozen import frozen_value
 
 _RADIAL_POINTS = 8
 _ANGULAR_POINTS = 24
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Crescent:
     """The control volume at a round groove.
 

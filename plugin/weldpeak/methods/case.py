@@ -1,7 +1,6 @@
 """What a method is given: a surveyed model under one choice of settings. Lengths in mm, stresses in MPa."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +10,7 @@ from weldpeak.fatigue.codes import AIR, DesignCode, design_code
 from weldpeak.fatigue.curves import Metal
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 from weldpeak.memory import Memory
 from weldpeak.model.model import Material
 from weldpeak.settings import Settings
@@ -22,7 +22,7 @@ Progress = Callable[[str], object]  # is called with the name of each stage, and
 _RING_FROM = 0.005  # the thickness over the radius of the line
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Scope:
     """Which stations the user wants assessed, and as which metal.
 
@@ -63,7 +63,7 @@ class Scope:
         return self.selected & ~self.left_out
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Task:
     """A model, its load and the user's choices.
 
@@ -132,7 +132,7 @@ class Task:
         return norm(self.survey.curvatures) * self.thickness > _RING_FROM
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Screening:
     """A first look from each node's own stress. It exists at every station, whichever method holds there.
 
@@ -168,7 +168,7 @@ class Screening:
         return norm(self.weights * self.signed)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SharpNotch:
     """What the stress intensities of the model say, for a method that scales a local solution to them.
 
@@ -205,7 +205,7 @@ class SharpNotch:
         return targets, np.column_stack([self.least_share, self.most_share])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Case(Task):
     """A task with what is known before a method runs. `sharp_notch` is there for the methods that ask for it."""
 

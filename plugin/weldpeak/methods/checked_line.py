@@ -1,12 +1,12 @@
 """A line as the rules see it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Floats, Ints, lowest
+from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, lowest
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.model.mesh import ElementType
 from weldpeak.notices import Notice
@@ -14,7 +14,7 @@ from weldpeak.notices import Notice
 Findings = Iterator[tuple[str, str]]  # the code of each warning, and a message that says what to change
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CheckedLine:
     """One line.
 
@@ -72,7 +72,7 @@ class CheckedLine:
         """Of the elements at its tip."""
         survey = self.case.survey
         elements = survey.tip_elements.elements[survey.tip_elements.of(survey.welds.stations_of(self.index))]
-        return [survey.model.mesh.types[index] for index in np.unique(survey.model.mesh.type_indices[elements])]
+        return [survey.model.mesh.types[index] for index in distinct(survey.model.mesh.type_indices[elements])]
 
 
 def as_notices(findings: Iterable[tuple[str, str]]) -> tuple[Notice, ...]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
@@ -12,6 +12,7 @@ from weldpeak.arrays import Bools, Floats, Texts
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.law import LifeLaw
 from weldpeak.fatigue.life import Lives
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case, SharpNotch
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.notices import Notice
@@ -22,7 +23,7 @@ from weldpeak.welds.sharp import SHARP_NOTCHES
 OwnDetails = TypeVar("OwnDetails", bound=Details)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Stresses(Generic[OwnDetails]):
     """One method's result at every station, with the option `scale` applied.
 

@@ -1,12 +1,12 @@
 """Which face of which shell each station lies on, whatever method gives its stress."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import reasons
 from weldpeak.arrays import Bools, Ints, Texts, dot
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.notices import Code, Notice
 from weldpeak.table import Details, Rows, StationTable
 from weldpeak.welds.survey import Survey
@@ -19,7 +19,7 @@ AVERAGED_AT_SEAMS = Notice(
 )
 
 
-@dataclass(frozen=True)
+@frozen_value
 class ShellValues:
     """Where a point of a weld between shells lies."""
 
@@ -29,7 +29,7 @@ class ShellValues:
     is_assumed: bool  # whether the joint may be no weld
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ShellFaces(Details):
     """The fields of `ShellValues` as arrays. The joint is "" on a solid."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Ints
+from weldpeak.arrays import Bools, Ints, distinct
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import STEEL, Curve
 from weldpeak.methods.case import Case
@@ -22,7 +22,7 @@ def is_treated(case: Case, line: int) -> bool:
 def treated_stations(case: Case) -> Bools:
     """(stations,): those of the treated toes that are wanted."""
     lines = case.survey.welds.stations.lines
-    wanted = np.unique(lines[case.scope.active]).tolist()
+    wanted = distinct(lines[case.scope.active]).tolist()
     return case.scope.active & np.isin(lines, [line for line in wanted if is_treated(case, line)])
 
 

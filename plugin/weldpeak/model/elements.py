@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Array, Bools, Floats, Ints, groups
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
 
@@ -31,7 +31,7 @@ _FLAT = 1e-5  # a volume over that of a box with the same edges
 _STEP = 1e-30  # of the complex-step derivative, which has no cancellation
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Element:
     shape: Shape
     quadratic: bool

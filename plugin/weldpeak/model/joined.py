@@ -2,12 +2,12 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Constraints, Contact, Model
 from weldpeak.model.shells import Shells
 from weldpeak.model.units import MILLIMETRE
@@ -22,7 +22,7 @@ def superposed(weights: Mapping[int, float] | Mapping[int, Floats], read: Callab
     return np.asarray(sum(weights[number] * read(number) for number in used))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class JoinedResults:
     """In the units of the first file."""
 
@@ -60,7 +60,7 @@ class JoinedResults:
         return model.results.yielded(elements, number)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _JoinedShellResults:
     """In mm, N and MPa."""
 

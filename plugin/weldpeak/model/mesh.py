@@ -6,7 +6,6 @@ here, with -1 for "none".
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, distinct, flags, matches, positions
 from weldpeak.cores import in_parallel
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.shapes import COLLAPSED, Shape
 
 MAX_ELEMENTS = 50_000_000
@@ -23,7 +23,7 @@ _CORNERS_AT_ONCE = 1 << 19
 PlaneState = Literal["plane stress", "plane strain", "axisymmetric"]
 
 
-@dataclass(frozen=True)
+@frozen_value
 class ElementType:
     """An element formulation. `key_options[k]` is Ansys's KEYOPT(k); absent means 0."""
 
@@ -36,7 +36,7 @@ class ElementType:
         return dict(self.key_options).get(number, 0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Mesh:
     node_numbers: Ints  # (nodes,), ascending
     coordinates: Floats  # (nodes, 3)
@@ -104,7 +104,7 @@ class Mesh:
         return found
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cells:
     """Elements of one shape as a file lists them: corners, then midside nodes if there are any."""
 

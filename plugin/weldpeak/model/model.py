@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from weldpeak.arrays import Bools, Floats, Ints, group_mean, positions
 from weldpeak.errors import SettingsError
 from weldpeak.files import Stamp
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shells import Shells
 from weldpeak.model.units import MILLIMETRE, Units
@@ -19,7 +20,7 @@ from weldpeak.model.units import MILLIMETRE, Units
 OWN_SOLVER = "weldpeak's own solver"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Material:
     """Elastic constants; of a table over temperature, the first row."""
 
@@ -28,7 +29,7 @@ class Material:
     isotropic: bool = True
 
 
-@dataclass(frozen=True)
+@frozen_value
 class ResultSet:
     number: int  # from 1
     time: float  # or frequency
@@ -37,7 +38,7 @@ class ResultSet:
     extrapolated: bool = True  # false if integration-point stresses were copied to the nodes
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Constraints:
     """Displacements held at zero: one row per node and direction."""
 
@@ -45,7 +46,7 @@ class Constraints:
     directions: Floats  # (rows, 3), unit vectors in global axes
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ContactPairs:
     """The contact and target elements that join bodies, with a row for each.
 
@@ -65,7 +66,7 @@ class ContactPairs:
     is_bonded: Bools
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Contact:
     """The nodes under contact and target elements, and what kinds of pair there are between bodies."""
 

@@ -1,7 +1,8 @@
 """Element shapes. Corners and edges are in VTK's order, which is also that of Ansys."""
 
-from dataclasses import dataclass
 from enum import IntEnum
+
+from weldpeak.frozen import frozen_value
 
 
 class Shape(IntEnum):
@@ -17,7 +18,7 @@ class Shape(IntEnum):
         return _TOPOLOGIES[self]
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Topology:
     """Corner indices of a shape's edges and faces. The midside node of edge k is midside k."""
 

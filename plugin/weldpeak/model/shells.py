@@ -1,12 +1,12 @@
 """The shell elements of a model. They share the nodes of its `Mesh`. Top is the side of the normal by node order."""
 
 import dataclasses
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import ElementType
 from weldpeak.model.units import MILLIMETRE, Units
 
@@ -42,7 +42,7 @@ class ShellResults(Protocol):
         """Which elements have plastic or creep strain."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Shells:
     """A row for each element.
 

@@ -1,10 +1,11 @@
 """Unit systems of result files, and the two metals that have design curves."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+
+from weldpeak.frozen import frozen_value
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Units:
     """A consistent unit system: its length unit in mm and its stress unit in MPa."""
 

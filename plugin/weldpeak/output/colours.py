@@ -1,7 +1,6 @@
 """Colour scales for the weld lines and the stress field. All can be read with any colour blindness."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib import colormaps
@@ -9,6 +8,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Floats
+from weldpeak.frozen import frozen
 from weldpeak.methods.registry import METHODS
 from weldpeak.table import ACROSS_WELD, StationTable
 
@@ -23,7 +23,7 @@ _MET_OR_NOT = LinearSegmentedColormap.from_list(
 _LIFE_DECADES = 4  # the longest lives share one colour, so that the short ones can be told apart
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Scale:
     title: str
     fractions: Floats  # 0 to 1 for each value, NaN for none

@@ -1,11 +1,10 @@
 """The outside of a model as triangles and edges to draw, and a direction from which to look at it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, stacked, unit
 from weldpeak.assessment import Assessment
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Mesh
 from weldpeak.output.shell_outline import plates_of
 from weldpeak.points import Point
@@ -16,7 +15,7 @@ from weldpeak.welds.shells.junctions import Junctions
 _MOST_CURVED_FACES = 40_000
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Outline:
     points: Floats
     corner_nodes: Ints  # (points, 2): the mesh node twice or, at a midside node, the ends of its edge

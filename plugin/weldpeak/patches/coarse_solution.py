@@ -4,11 +4,10 @@ A result file holds displacements and stresses, but neither loads nor temperatur
 first into the second, the difference is thermal. What the stresses leave unbalanced at the nodes is the load.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, group_max, group_mean, group_min, norm
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Material, Model
 from weldpeak.model.tensors import as_matrices
 from weldpeak.patches.formulations import Formulation, GaussPoints
@@ -28,7 +27,7 @@ _NEGLIGIBLE_SET = 0.2  # of the highest stress of any set: a lower one is not he
 _ROUNDING = 0.01  # of the thermal stress, likewise
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CoarseSolution:
     """In mm, N and MPa.
 
@@ -54,7 +53,7 @@ class CoarseSolution:
         return _linear_field(self.thermal[elements], places)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class NodeKinds:
     """Masks over the nodes of a patch: with all their elements in it; of those, inside the material; on a line."""
 
@@ -63,7 +62,7 @@ class NodeKinds:
     is_on_line: Bools
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Stored:
     """What the result file holds of a patch.
 
@@ -151,7 +150,7 @@ def _as_the_solver_did(
     return min(candidates, key=lambda one: norm(_nodal_forces(patch, one, moduli, without_heat)[0][unloaded]).sum())
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Sample:
     """Corner nodes within one material. Both stresses are averaged there, as some files hold no others.
 

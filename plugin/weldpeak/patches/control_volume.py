@@ -5,11 +5,10 @@ line this is the plane sector of `weldpeak.mechanics.control_volume`, so the pub
 ends and corners the definition is weldpeak's own.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, norm
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import element, quadrature
 from weldpeak.model.segments import nearest_on_segments
 from weldpeak.patches.fine_mesh import TETRAHEDRON, FineMesh
@@ -21,7 +20,7 @@ _STRAIGHT = 2e-4  # of the reach: an edge that bulges less is one chord
 _SLACK = 1.2  # on distances that are measured as if the elements were straight
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ControlVolume:
     """Lengths in mm.
 

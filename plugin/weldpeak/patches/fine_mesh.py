@@ -1,12 +1,12 @@
 """Ten-node tetrahedra on the curved shape of a patch's own elements, and the faces that bound them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from weldpeak.arrays import Floats, Ints, dot, first_of_each, matches, positions
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import element
 from weldpeak.model.shapes import Shape
 from weldpeak.patches.patch import Patch
@@ -21,7 +21,7 @@ _OPPOSITE_CORNERS = np.array([({0, 1, 2, 3} - {*face}).pop() for face in _TOPOLO
 _ON_A_FACE = 1e-9  # the shape function of a corner that a face lacks
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Boundary:
     """The six-node faces that belong to one tetrahedron.
 
@@ -42,7 +42,7 @@ class Boundary:
     outward: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FineMesh:
     """The vertices come first among its nodes, and then the middle of each edge.
 

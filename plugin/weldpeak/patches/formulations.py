@@ -4,12 +4,12 @@ A brick that is integrated as it stands locks, so solvers soften it in one of th
 nodal forces those that the solver balanced.
 """
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from weldpeak.arrays import Floats
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import Element, element, quadrature
 from weldpeak.model.shapes import Shape
 
@@ -33,7 +33,7 @@ class Formulation(Enum):
         return kind.shape == Shape.BRICK and kind.quadratic == (self is Formulation.REDUCED)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class GaussPoints:
     """The stress in the elements of one kind.
 

@@ -4,11 +4,10 @@ Along a line the stress changes slowly, so long elements do there. And the mean 
 than its control volume: twice the unknowns, with a twentieth of the size at the tip, move the stress by up to 1.3 %.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Ints, flags, group_max, norm
+from weldpeak.frozen import frozen
 from weldpeak.model.segments import nearest_on_segments
 from weldpeak.patches.tetrahedra import EDGES, Tetrahedra, edge_keys
 
@@ -27,7 +26,7 @@ _LAYERS_AT_ROOTS = 3
 _MOST_LAYERS = 12
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Focus:
     """Where a patch must resolve the control volume.
 

@@ -6,13 +6,12 @@ of the coarse shape functions N, with the sizes c that solve (integral of N N^T)
 rigid ones, the result is in balance, for linear elements too.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from weldpeak.arrays import Bools, Floats, Ints, norm
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import element, quadrature
 from weldpeak.patches.coarse_solution import CoarseSolution
 from weldpeak.patches.fine_mesh import TETRAHEDRON, TRIANGLE, Boundary, FineMesh
@@ -21,7 +20,7 @@ _NO_SHARE = 1e-9  # a shape function that is smaller on a face is zero there
 _FACE_ORDER = 5  # of the quadrature
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FineLoads:
     """In N.
 
@@ -36,7 +35,7 @@ class FineLoads:
     unexplained: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Points:
     """Quadrature points, with the shape functions of both meshes there.
 

@@ -4,12 +4,12 @@ A field of stress s is held as a vector whose length is its equivalent peak stre
 mean strain energy density: 2 E W = (1 + nu) s : s - nu trace(s)^2. So fields can be projected on one another.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, dot, norm, perpendicular, unit
+from weldpeak.frozen import frozen
 from weldpeak.mechanics import williams
 from weldpeak.mechanics.tip_fields import OPENING, SLIDING, TEARING, Field, field, second_term, unit_field
 from weldpeak.model.tensors import as_components, beyond_plane_strain
@@ -27,7 +27,7 @@ _CORE_OF_A_GAP = 1.5
 _MOST_SHORTFALL = 1.04
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Notch:
     """One station.
 

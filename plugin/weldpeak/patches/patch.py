@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct, norm, positions
 from weldpeak.fem.errors import SolveError
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import Element, element, element_nodes
 from weldpeak.model.mesh import Mesh
 
@@ -54,7 +54,7 @@ class Neighbours:
             inner = np.union1d(inner, outer)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Block:
     """The elements of one kind.
 
@@ -81,7 +81,7 @@ class Block:
         return total.reshape(-1, *values.shape[2:])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Patch:
     """A piece of a mesh.
 

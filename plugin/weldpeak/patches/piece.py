@@ -1,8 +1,7 @@
 """All that the solve of one patch needs of the model. It is small, and can be sent to another process."""
 
-from dataclasses import dataclass
-
 from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.frozen import frozen
 from weldpeak.patches.coarse_solution import Stored
 from weldpeak.patches.fine_mesh import FineMesh
 from weldpeak.patches.grading import Focus, graded
@@ -10,7 +9,7 @@ from weldpeak.patches.patch import Patch
 from weldpeak.patches.tetrahedra import Tetrahedra
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FreeFaces:
     """The faces of the model's surface that belong to a patch.
 
@@ -35,7 +34,7 @@ class FreeFaces:
     smooth_labels: Ints
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Piece:
     patch: Patch
     unrefined: Tetrahedra

@@ -4,12 +4,11 @@ A coarse mesh is too stiff at a notch. The first solve inherits that and reads l
 shed no load and reads high. So the two bracket the truth; that is experience, and no theorem for a local mean.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, flags, groups, norm
 from weldpeak.fem.cut_out import CutOut
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import element
 from weldpeak.patches import loads
 from weldpeak.patches.coarse_solution import CoarseSolution, NodeKinds, read_solution
@@ -24,7 +23,7 @@ _STILL = 1e-12  # of the largest displacement: what interpolation leaves of a ze
 _SAME_PLANE = 1e-3  # squared sine between two normals
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class PatchSolution:
     """A solved patch.
 

@@ -1,11 +1,11 @@
 """Tetrahedra that fill a patch, each within one of its elements. They stay conforming however they are split."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct, flags, norm, positions
+from weldpeak.frozen import frozen
 from weldpeak.model.shapes import Shape
 from weldpeak.patches.patch import Block, Patch
 
@@ -18,7 +18,7 @@ def edge_keys(ends: Ints) -> Ints:
     return ends.min(axis=-1).astype(np.int64) * _KEY_BASE + ends.max(axis=-1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Tetrahedra:
     """Four-node tetrahedra.
 

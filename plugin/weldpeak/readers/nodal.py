@@ -1,13 +1,13 @@
 """What the `.frd` and `.vtu` readers share: VTK cells, and results stored once per node."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, groups
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Cells, ElementType, Mesh, check_size, connect
 from weldpeak.model.shapes import Shape
 from weldpeak.model.shells import as_quadrilaterals
@@ -41,7 +41,7 @@ _FLATNESS, _FARTHEST = 1e-6, 1e30
 _MAX_BYTES = 20_000_000_000
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Grid:
     """An unstructured grid in VTK's terms, with its points in ascending order of node number."""
 
@@ -133,7 +133,7 @@ def _check(grid: Grid) -> None:
         raise ResultFileError("the file is damaged: its elements refer to nodes without a position. Write it again.")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class NodalResults:
     """Results that the solver has already averaged. The functions take a set number."""
 

@@ -2,11 +2,11 @@
 
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, first_of_each, flags, norm
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.mesh import ElementType, Mesh
 from weldpeak.model.shapes import Shape
@@ -22,7 +22,7 @@ _FACES = {
 _ROUNDING = 2e-5  # of the largest coordinate: CalculiX stores six digits
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TabledShellResults:
     """`table` gives a set's stresses (rows, 6), and `rows` (elements, bottom and top, 4) says which are whose."""
 
@@ -39,7 +39,7 @@ class TabledShellResults:
         return np.zeros(len(elements), bool)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Collapsed:
     """The `mesh` without the expanded shells. Each node of the `shells` stands for one of the `columns` (2, n)."""
 

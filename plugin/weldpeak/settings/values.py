@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any, TypeVar
 
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen
 from weldpeak.model.units import SECONDS, TIME_UNITS
 
 Converter = Callable[[Any], Any]
@@ -102,7 +103,7 @@ def several(convert: Converter, count: int) -> Converter:
     return convert_all
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@frozen
 class OneOf:
     """Converts to one of `names`, from any letter case. The collection may still grow after the declaration."""
 

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen_value
 
 _EXTENSIONS = np.append(0, np.geomspace(1e-4, 10, 2000))  # there may be several maxima, so all are tried
 
 
-@dataclass(frozen=True)
+@frozen_value
 class RCurve:
     """The threshold rises from the `intrinsic` to the `long` one over some `length` of growth, as closure builds up."""
 
@@ -32,7 +32,7 @@ class RCurve:
         return self.long - (self.long - self.intrinsic) * np.exp(-extensions / self.length)
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Arrest:
     """The stress ranges in MPa at which a flaw starts and up to which it stops, and the most that it grows then."""
 

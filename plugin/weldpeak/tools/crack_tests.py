@@ -5,20 +5,20 @@ Lengths are in mm, stresses in MPa, and K in MPa mm^0.5.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.growth.laws import Stage
+from weldpeak.frozen import frozen
 
 _FEWEST_INCREMENTS = 5
 _STOPPED_RATE = 1e-7  # mm a cycle: the usual definition of the threshold (ASTM E647; recalled)
 PLASTIC_ZONES = {"plane strain": 1 / (6 * math.pi), "Dugdale": math.pi / 8}  # their length over (K / yield)^2
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ParisFit:
     """The mean `stage`, the standard `deviation` of the rate's logarithm, and the points (n,) `k` and `rates`."""
 

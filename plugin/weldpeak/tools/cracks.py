@@ -6,12 +6,12 @@ Lengths are in mm, stresses in MPa, and K in MPa mm^0.5 unless a name says other
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen_value
 from weldpeak.mechanics import williams
 
 _FEWEST_POINTS = 5  # on a plateau
@@ -19,7 +19,7 @@ _MOST_POINTS = 100_000  # on a path: they are dropped one at a time
 _STEEPEST = 0.51  # a crack's stress falls with the logarithmic slope 0.5; a steeper one is an error of the mesh
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Formula:
     """A handbook solution for a cracked specimen.
 
@@ -125,7 +125,7 @@ def four_point_stress(force: float, width: float, thickness: float, outer_span: 
     return 3 * force * (outer_span - inner_span) / (2 * thickness * width**2)
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Plateau:
     """The part of a path on which stress * sqrt(2 pi distance) is level.
 

@@ -4,7 +4,6 @@ The mesh does not have them. So their stations keep the nodes of the bare corner
 """
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from weldpeak.arrays import (
     rows,
     unit,
 )
+from weldpeak.frozen import frozen
 from weldpeak.welds.bare import BareJoints
 from weldpeak.welds.beads import ATTACHED_TOE, BASE_TOE, CORNER, Beads
 from weldpeak.welds.flanks import Flanks, onto_surface
@@ -42,7 +42,7 @@ _WIDEST_ATTACHMENT = 4  # thicknesses of its base
 _BURIED = 0.02  # of a leg
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FilletSizes:
     """(lines,) each, in mm. `legs` is NaN on a line without a fillet, and `penetrations` infinite if that is full."""
 
@@ -50,7 +50,7 @@ class FilletSizes:
     penetrations: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class AddedFillets:
     """The fillets of a model.
 
@@ -136,7 +136,7 @@ def add_fillets(welds: Welds, joints: BareJoints, asked: FilletSizes) -> AddedFi
     )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Sections:
     """Sections through the fillets.
 
@@ -216,7 +216,7 @@ def _heights(surface: Surface, points: Floats, normals: Floats, sizes: Floats) -
     return faces, on_faces, np.where(faces >= 0, dot(on_faces - points, normals) + surface.bulges(faces, on_faces), 0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _EdgesInOrder:
     """The edges of some lines: their `indices` (n,) among all, and the `stations` (n, 2) before and after each."""
 

@@ -8,8 +8,6 @@
                   base
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import (
@@ -27,6 +25,7 @@ from weldpeak.arrays import (
     norm,
     rows,
 )
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.tensors import weights_between
 from weldpeak.welds.flanks import Flanks
@@ -41,7 +40,7 @@ _NEXT_WALL = 2.5  # times the least thickness along a line
 _TURNS_INWARD = -0.01  # the area that a row of lines encloses, over the square of its length
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class BareJoints:
     """Lengths are in mm. Arrays of the stations mean something only on the bare lines.
 

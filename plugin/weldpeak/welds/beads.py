@@ -1,11 +1,11 @@
 """The shape of added fillets, and of the slits that they leave under their plates. Lengths are in mm."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.shapes import Shape
 from weldpeak.welds.lines import Welds
@@ -17,7 +17,7 @@ _TAPER = 4  # widths of a gap: its tip then opens by 14 degrees, and is as singu
 _WEDGE = Shape.WEDGE.topology
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Beads:
     """Short straight pieces, with a row for each.
 

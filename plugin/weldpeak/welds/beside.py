@@ -1,11 +1,10 @@
 """The plate beside each toe: a point on its surface clear of the notch's peak, and the stress there."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, rows, unit
 from weldpeak.cores import in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.model.tensors import weights_between
 from weldpeak.welds.flanks import Flanks, onto_surface
@@ -26,7 +25,7 @@ _PARALLEL = np.cos(np.radians(15))
 _SHORTER_TRIES = np.array([1, 0.5, 0.25, 0.05])  # where the plate ends sooner
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SurfacePoints:
     """Points on faces of the model's surface.
 
@@ -64,7 +63,7 @@ class SurfacePoints:
         return np.where(np.isfinite(found), found, np.nan)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Beside:
     """The plate beside each station.
 

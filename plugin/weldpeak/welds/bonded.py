@@ -12,7 +12,6 @@ the next body wherever they meet a bond. The faces on which they stop are the fl
 """
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,6 +29,7 @@ from weldpeak.arrays import (
     stacked,
     unit,
 )
+from weldpeak.frozen import frozen
 from weldpeak.welds.bonds import Bonds, Tie
 from weldpeak.welds.edges import OVERLAP_DEG, Edges
 from weldpeak.welds.flanks import Flanks
@@ -84,7 +84,7 @@ def is_buried(bonds: Bonds, edges: Edges) -> Bools:
     return _is_bonded_beside(bonds, edges.halves) | _is_bonded_beside(bonds, edges.opposites)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Notches:
     """What the union of the bodies is like at each of n edges.
 
@@ -127,7 +127,7 @@ class _Notches:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Walk:
     """For each edge: whether the walker found a flank, that flank, and the least rank of the sheets that end there."""
 

@@ -4,7 +4,6 @@ The unit is the *contact* of two sheets. Nodes that are tied to a face follow it
 jump in displacement is next to nothing against the stretch of an element. Across a slit it is of the same order.
 """
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -26,6 +25,7 @@ from weldpeak.arrays import (
     rows,
     unit,
 )
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.welds import touching
 from weldpeak.welds.sheets import Sheets
@@ -54,7 +54,7 @@ class Tie(IntEnum):
     UNKNOWN = 6
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Bonds:
     """The contacts between the sheets of a surface.
 
@@ -257,7 +257,7 @@ def _inner_nodes(sheets: Sheets, faces: Ints) -> tuple[Ints, Floats]:
     return faces, points + _OFF_THE_CORNER * (touching.face_centres(surface, faces) - points)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Declared:
     """The contact and target elements that lie on faces of the surface.
 

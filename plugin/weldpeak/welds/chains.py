@@ -4,11 +4,10 @@ The two ends of edge ``e`` are numbered ``2 * e`` and ``2 * e + 1``. So ``end //
 ``end ^ 1`` is the other end of that edge.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot
+from weldpeak.frozen import frozen
 from weldpeak.welds.edges import Edges
 
 # A line always ends at a kink above this angle.
@@ -22,7 +21,7 @@ _OPENING_JUMP_DEG = 25.0
 _MARK_JUMP = 0.1
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Chains:
     """Edges in the order in which the lines pass through them, line after line.
 

@@ -3,11 +3,10 @@
 Half-edges are explained in `weldpeak.welds.surface`; ``half // 4`` is the face of a half-edge.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, matches, perpendicular, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.surface import Surface
 
 # Flanks that overlap by up to this angle (the meshes of a curved slit do) are a closed crack.
@@ -20,7 +19,7 @@ _CURVED_SUPPORT = np.cos(np.radians(0.5))
 _IN_PLANE_DEG = 1
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Edges:
     """Edges that each lie between two flanks. An axis of length 2 holds the edge's two ends.
 

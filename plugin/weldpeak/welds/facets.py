@@ -5,11 +5,10 @@ element from the next, and that is what is recognised here. An edge's *turn* is 
 surface bends there: 180 degrees less the opening angle.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_max, matches, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.edges import Edges
 from weldpeak.welds.surface import Surface
 
@@ -87,7 +86,7 @@ def find_false_flat_toes(surface: Surface, edges: Edges, flat: Ints, sharp: Ints
     return ~is_toe | np.all(all_ends[edges.nodes[flat]] < 2, axis=1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Beyond:
     """How the surface bends at the far side of the flanks of n candidates.
 

@@ -1,10 +1,9 @@
 """What the drawing of each joint leaves out: the root of a fillet weld, or the weld itself."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_max, group_mean, matches, rows
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.plate_edges import ends_at_the_joint
@@ -17,7 +16,7 @@ _LONGEST_END = 1.5  # legs
 _PARALLEL = np.cos(np.radians(30))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Fillets:
     """Per station.
 
@@ -65,7 +64,7 @@ def describe_fillets(welds: Welds, sizes: Sizes, on_plane: Bools) -> Fillets:
     flank_angle = np.radians(180 - stations.openings)
     face_length = sizes.leg / np.maximum(np.cos(flank_angle), 0.1)
     reach = _ROOT_REACH * face_length[toes] + stations.spacings[toes]
-    toes = np.setdiff1d(toes, _alongside(welds, toes, stations.points[toes], reach, is_root)[0])
+    toes = toes[~flags(_alongside(welds, toes, stations.points[toes], reach, is_root)[0], len(stations.nodes))[toes]]
 
     surface = welds.surface
     flanks = rows(welds.flanks, sizes.flanks[toes, 0])

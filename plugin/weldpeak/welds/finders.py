@@ -2,12 +2,12 @@
 
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Ints, stacked
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.welds.bonded import find_bonded_notches
 from weldpeak.welds.bonds import Bonds
@@ -16,7 +16,7 @@ from weldpeak.welds.rounded import find_rounded_notches
 from weldpeak.welds.sharp import find_halved_toes, find_sharp_notches
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Search:
     """What a finder works on.
 

@@ -1,10 +1,9 @@
 """The surface on one side of a notch, whether the notch follows the edges of its faces or runs across them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.sections import Walkers
 from weldpeak.welds.surface import Surface
 
@@ -12,7 +11,7 @@ _BELOW_THE_FACE = 0.2
 _PARALLEL = 0.8  # a cosine
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Flanks:
     """Each starts at the middle of one edge of a line. Lengths are in mm.
 

@@ -5,7 +5,7 @@ Between shells a weld is a whole seam. Lines that a weld size adds belong to the
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, components, dot, group_argmin, group_max, matches, norm, unit
+from weldpeak.arrays import Bools, Floats, Ints, components, distinct, dot, group_argmin, group_max, matches, norm, unit
 from weldpeak.model.boxes import pairs_within
 from weldpeak.welds.survey import Survey
 
@@ -55,7 +55,7 @@ def _across_sections(survey: Survey) -> Ints:
     stations = welds.stations
     sizes = survey.sizes
     counts = np.diff(welds.first_stations)
-    probes = np.unique(welds.first_stations[:-1, None] + (counts[:, None] * _PROBES).astype(int))
+    probes = distinct(welds.first_stations[:-1, None] + (counts[:, None] * _PROBES).astype(int))
     probes = probes[~survey.is_shell[probes]]
     toes = np.flatnonzero(~survey.is_shell & ~survey.is_root)
     if not len(probes) or not len(toes):

@@ -1,10 +1,9 @@
 """Weld lines, each an ordered row of corner nodes with a local frame."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, group_mean, group_min, perpendicular, rows, stacked, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.bonds import Bonds
 from weldpeak.welds.chains import Chains, chain, edge_ends_at_stations
 from weldpeak.welds.edges import Edges, element_sizes
@@ -18,7 +17,7 @@ ROOT_BELOW_DEG = 30.0  # a line that opens by less is a root, any other a toe
 ANGLE_SLACK_DEG = 0.05
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Stations:
     """The corner nodes of all lines, line after line. A junction occurs once in each of its lines.
 
@@ -79,7 +78,7 @@ class Stations:
         return (self.before < 0) != (self.after < 0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Welds:
     """The weld toes and roots of a model. Its length is the number of lines.
 

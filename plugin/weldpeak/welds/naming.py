@@ -1,18 +1,18 @@
 """The welds of a model by name, and by a place on each. Neither depends on the mesh."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, dot, flags, group_argmin, norm
+from weldpeak.arrays import Floats, Ints, distinct, dot, flags, group_argmin, norm
+from weldpeak.frozen import frozen
 from weldpeak.welds.grouping import weld_labels
 from weldpeak.welds.survey import Survey
 
 _SAME_PLACE_MM = 1.0  # welds are numbered along x, then y, then z; centres that are nearer than this tie
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class NamedWelds:
     """Of a survey without added fillets.
 
@@ -90,7 +90,7 @@ def _stems(survey: Survey, of_line: Ints, count: int) -> list[str]:
     plates, corners, materials = _plates_at(survey, middles)
     of_plates = np.full(len(plates), "", object)
     of_toes = np.full(len(middles), "", object)
-    if len(np.unique(materials)) > 1:  # Workbench gives each body a material number of its own
+    if len(distinct(materials)) > 1:  # Workbench gives each body a material number of its own
         of_plates[:] = [f"body {number}" for number in materials.tolist()]
     # Ansys's own components start with an underscore. The smallest selection comes last, and wins.
     named = ((name, nodes) for name, nodes in model.selections.items() if not name.startswith("_"))

@@ -5,11 +5,11 @@ it turns. The nodes of one border are the stations, and their points lie at the 
 """
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, group_mean, norm, perpendicular, rows, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.bonds import Bonds
 from weldpeak.welds.edges import Edges
 from weldpeak.welds.flanks import Flanks
@@ -89,7 +89,7 @@ def _are_tight_facets(surface: Surface, is_sharp: Bools) -> Bools:
     return np.asarray(at_a_bend[surface.corners].all(axis=1))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Arcs:
     """The section through a strip at the middle of each of n half-edges on its border.
 

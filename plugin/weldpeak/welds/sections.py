@@ -4,11 +4,10 @@ Such a walk traces the outline of the joint's cross-section, face by face. All w
 Half-edges are explained in `weldpeak.welds.surface`.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.surface import Surface
 
 # A flank this many elements long satisfies every mesh rule many times over.
@@ -17,7 +16,7 @@ _MOST_STEPS = 400
 _IN_PLANE = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Walkers:
     """Points that move over the surface. Each stands on a half-edge and is about to cross that half-edge's face.
 
@@ -93,7 +92,7 @@ class Walkers:
         return starts + shares[:, None] * chords
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FlankEnds:
     """Where flanks end.
 
@@ -149,7 +148,7 @@ def walk_to_sharp_edge(surface: Surface, walkers: Walkers, is_sharp: Bools) -> F
     return ends
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Stops:
     """Where walkers are after given distances.
 

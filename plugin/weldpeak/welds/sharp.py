@@ -91,7 +91,7 @@ def _reentrant(edges: Edges, limit_deg: float) -> Ints:
     sharp_on_average = np.flatnonzero(edges.openings.mean(axis=1) < limit_deg)
     nodes = edges.nodes[sharp_on_average]
     sharp_at_both_ends = edges.openings[sharp_on_average].max(axis=1) < limit_deg
-    touches_sharp_edge = np.isin(nodes, nodes[sharp_at_both_ends]).any(axis=1)
+    touches_sharp_edge = flags(nodes[sharp_at_both_ends], nodes.max(initial=0) + 1)[nodes].any(axis=1)
     return sharp_on_average[touches_sharp_edge]
 
 

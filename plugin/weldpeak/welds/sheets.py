@@ -1,18 +1,18 @@
 """The sheets of a surface: the smooth pieces between its sharp edges, like the faces of a drawing."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, group_max, norm
+from weldpeak.frozen import frozen
 from weldpeak.welds.surface import Surface
 
 _SMOOTH_DEG = 38.0  # between two flat faces without midside nodes: a tube of ten sides is one sheet
 _KINK_DEG = 6.0  # between two faces whose midside nodes give their true shape
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sheets:
     """Lengths are in mm.
 

@@ -4,11 +4,10 @@ Rays are cast from the middle of each weld edge. A ray normal to a flank that le
 face has crossed a plate; the other flank of a toe is then the weld face.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_min, norm, perpendicular, rows, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.welds.bonds import Bonds
 from weldpeak.welds.edges import element_sizes
@@ -29,7 +28,7 @@ _SKEW_PENALTY = 1e6
 _UNMEASURED_MM = 1e30
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sizes:
     """The joint's dimensions at each station, in mm; NaN where one does not apply or cannot be measured.
 
@@ -124,7 +123,7 @@ def measure_sizes(welds: Welds, on_symmetry_plane: Bools) -> Sizes:
     )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Plates:
     """What lies under each of n flanks."""
 
@@ -134,7 +133,7 @@ class _Plates:
     exits: Floats  # (n, 3): where the ray leaves the material
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Gauge:
     """Measures thickness by rays."""
 

@@ -1,11 +1,10 @@
 """What the constraints say about the surface: its planes of symmetry, and which modes they suppress."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from weldpeak.arrays import Bools, Ints, dot, flags, matches
+from weldpeak.arrays import Bools, Ints, distinct, dot, flags, matches
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Constraints, Model
 from weldpeak.welds import symmetry
 from weldpeak.welds.lines import Welds
@@ -30,7 +29,7 @@ def face_parities(model: Model, surface: Surface, named: tuple[symmetry.Plane, .
     return parities
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Mirrors:
     """Per station: the parity of the plane of symmetry that it ends on squarely, and of the one that it lies in."""
 
@@ -61,8 +60,9 @@ def held_off_planes(model: Model, surface: Surface, on_plane: Bools, sets: tuple
     """Nodes at which contact acts, or a support that is no plane of symmetry."""
     held = [found for number in sets if (found := model.results.constraints(number))]
     nodes = np.concatenate([np.zeros(0, int), *(found.nodes for found in held)])
-    on_surface = np.intersect1d(nodes, surface.corners)
-    supported = np.setdiff1d(on_surface, surface.corners[on_plane])
+    count = len(surface.points)
+    is_off_planes = flags(surface.corners, count) & ~flags(surface.corners[on_plane], count)
+    supported = distinct(nodes[is_off_planes[nodes]])
     return np.append(supported, model.contact.nodes) if model.contact else supported
 
 
@@ -92,4 +92,4 @@ def all_supported_nodes(model: Model, surface: Surface, parities: list[Ints], se
         is_mirrored = np.where(of_set[faces] > 0, along_normal, 1 - along_normal) > _NORMAL_TO_PLANE**2
         is_support = on_surface[held.nodes] & ~flags(row[is_mirrored], len(held.nodes))[:-1]
         found.append(held.nodes[is_support])
-    return np.unique(np.concatenate(found))
+    return distinct(np.concatenate(found))

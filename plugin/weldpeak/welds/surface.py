@@ -7,7 +7,6 @@ between the same nodes in the other direction: its *twin*. The fourth half-edge 
 A plane model's outline is extruded into a strip of faces, so that one set of algorithms serves 2D and 3D.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +26,7 @@ from weldpeak.arrays import (
     ranks,
     unit,
 )
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import RayCaster
 from weldpeak.model.mesh import Mesh
 from weldpeak.welds.faces import find_mismatched, unshared_faces
@@ -42,7 +42,7 @@ _TOUCHING_DEG = 3
 _LEAST_VOLUME = 1e-4  # of area^1.5: a closed crack inside a body encloses no more than rounding
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Surface:
     """The outside of a mesh. Lengths are in mm.
 

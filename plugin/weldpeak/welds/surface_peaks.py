@@ -1,12 +1,13 @@
 """The peaks of stress on the surface away from the lines: blends, holes, point loads and supports."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, in_order
 from weldpeak.cores import each_in_parallel, in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.memory import Memory
 from weldpeak.model.model import Model
 from weldpeak.model.tensors import principal_extremes
@@ -19,7 +20,7 @@ _SAME_REGION = 0.7  # of a peak
 _SPIKE = 0.7  # of a peak: two rings of faces away from a point load the stress has fallen below this
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SurfacePeaks:
     """Nodes whose stress exceeds that of their neighbours, highest first.
 

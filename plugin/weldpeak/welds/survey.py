@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, flags, norm, rows, stacked
 from weldpeak.cores import in_parallel
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.memory import Memory
 from weldpeak.model.elements import is_misshapen
 from weldpeak.model.model import Model
@@ -37,7 +37,7 @@ REDRAWN = BONDED_BODIES, ADDED_FILLETS  # the finders at whose lines the model's
 SECTIONED = *REDRAWN, SHELL_FILLETS  # those whose stress intensities come from a section
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Geometry:
     """The part of a `Survey` that does not change with the result sets."""
 
@@ -56,7 +56,7 @@ class _Geometry:
     shells: ShellLines | None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Survey(_Geometry):
     """What the mesh, its materials and its supports say about the welds.
 
@@ -128,7 +128,7 @@ class Survey(_Geometry):
     def held_nodes(self) -> Ints:
         """As `supported_nodes`, with the supports that only the displacements show."""
         held = all_supported_nodes(self.model, self.welds.surface, self.parities, self.sets)
-        return np.union1d(held, self.bonded_nodes)
+        return distinct(np.append(held, self.bonded_nodes))
 
     @cached_property
     def bonded_nodes(self) -> Ints:
@@ -329,7 +329,7 @@ def _with_elements(
     tip_elements = rows(tip_elements, ~is_shell[tip_elements.stations])
     materials = tip_materials(model, tip_elements, len(stations.nodes))
     is_redrawn = welds.found_by(*REDRAWN)
-    in_contact = np.isin(stations.nodes, model.contact.nodes if model.contact else [])
+    in_contact = np.isin(stations.nodes, model.contact.nodes) if model.contact else np.zeros(len(stations.nodes), bool)
     if shells:
         materials = materials.with_one_material(model, shells.rows, shells.material_numbers)
         in_contact &= ~is_shell | bool(model.contact and model.contact.opens_or_slides and not model.contact.bonded)

@@ -1,6 +1,5 @@
 """Which free faces lie on a plane of symmetry or antisymmetry."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -17,6 +16,7 @@ from weldpeak.arrays import (
     perpendicular,
     unit,
 )
+from weldpeak.frozen import frozen_value
 from weldpeak.model.model import Constraints, Model
 from weldpeak.welds.surface import Surface
 
@@ -49,7 +49,7 @@ class Parity(IntEnum):
     ANTISYMMETRIC = -1
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Plane:
     """A plane in global axes. It prints as its equation, such as ``x = 0``.
 

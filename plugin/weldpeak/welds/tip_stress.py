@@ -1,10 +1,11 @@
 """The material and the averaged stress at each station."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, group_max, group_mean, group_min
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.welds.lines import Stations
 from weldpeak.welds.tips import TipElements
@@ -15,7 +16,7 @@ _EQUAL = 1e-3  # elastic constants that differ by a smaller share are those of o
 _AVERAGED_TOGETHER = 0.1
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TipMaterials:
     """The elastic constants at each station; NaN where the file holds none.
 

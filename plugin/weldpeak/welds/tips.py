@@ -1,10 +1,9 @@
 """The elements at each station, on whose kind and pattern the constants of the Peak Stress Method depend."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, group_mean, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
 from weldpeak.welds.lines import Welds
@@ -13,7 +12,7 @@ _ALONG_THE_LINE = np.cos(np.radians(25))  # above this cosine to the tangent, an
 _GAP_WIDTHS = 1.01  # an element edge of at most this length only spans the gap, and says nothing of the size
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TipElements:
     """One row for each element at each station, ordered by station. A gap's station has those at both corners.
 
@@ -47,7 +46,7 @@ class TipElements:
         return slice(*np.searchsorted(self.stations, [stations.start, stations.stop]).tolist())
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Tips:
     """The mesh pattern at each station.
 

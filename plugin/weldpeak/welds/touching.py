@@ -1,10 +1,9 @@
 """Which faces of a surface lie against each other, and the points at which they do. Lengths are in mm."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_max, group_min, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import BoxTree
 from weldpeak.model.elements import element
 from weldpeak.model.shapes import Shape
@@ -19,7 +18,7 @@ _FACING = -np.cos(np.radians(35))
 _NEWTON_STEPS = 3
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Opposite:
     """What lies opposite each of n points of the surface.
 

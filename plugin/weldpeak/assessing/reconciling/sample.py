@@ -1,10 +1,9 @@
 """Stored stresses beside the strains of the displacements, at a sample of nodes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, group_mean, norm, rows, stacked, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.model.strains import finite_strains, nodal_gradients, small_strains
 from weldpeak.model.tensors import von_mises
@@ -16,7 +15,7 @@ _LOADED = 0.1  # of the sample's upper level: below it, stresses and strains are
 _ROUNDING = 1e-3  # text formats keep six digits: displacements that differ by less than this share give no strain
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sample:
     """The loaded nodes of a few sets, in the file's units of stress and displacement.
 

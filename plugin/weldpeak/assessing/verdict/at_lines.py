@@ -1,19 +1,19 @@
 """Gaps at the lines: stations without a valid result, and roots or welds that the drawing leaves out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import formats, reasons
-from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.arrays import Bools, Floats, Ints, distinct
 from weldpeak.assessing import scope
 from weldpeak.assessing.bounds import Bounds, lacks_a_valid_result
 from weldpeak.assessing.choice import Choice
 from weldpeak.assessing.lives import CheckResult
 from weldpeak.assessing.verdict.estimates import Candidate, Yardstick
 from weldpeak.coverage import Gap
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check
 from weldpeak.methods.registry import METHODS
@@ -23,7 +23,7 @@ from weldpeak.table import ACROSS_WELD, StationTable, plain
 _NOT_OF_THE_MESH = {Code.THIN_PLATE, Code.NOTCH_RADIUS}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Estimates:
     """(stations,) each: a cautious stress in MPa, its life in cycles, and its utilisation. NaN if there is none."""
 
@@ -77,7 +77,7 @@ def _gap(table: StationTable, station: int, words: tuple[str, str], estimates: _
 def _worst_of_each_line(case: Case, chosen: Bools, life_cycles: Floats) -> Iterator[tuple[int, Ints]]:
     """For each line with `chosen` stations: the one with the shortest life or with none, and the nodes of them all."""
     welds = case.survey.welds
-    for line in np.unique(welds.stations.lines[chosen]).tolist():
+    for line in distinct(welds.stations.lines[chosen]).tolist():
         own = welds.stations_of(line)
         stations = own.start + np.flatnonzero(chosen[own])
         yield int(stations[np.nan_to_num(life_cycles[stations], nan=0).argmin()]), welds.stations.nodes[stations]

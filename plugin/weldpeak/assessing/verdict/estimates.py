@@ -1,18 +1,19 @@
 """What the search for gaps shares: a possible gap, and what an estimate is held against."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.coverage import Gap
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.case import Case
 from weldpeak.table import StationTable
 
 _SAME_LIFE = 1.1**3  # a tenth more stress is within the methods' own tolerance
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Candidate:
     """A possible gap.
 
@@ -29,7 +30,7 @@ class Candidate:
     estimate_can_pass: bool = False
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Yardstick:
     """The critical point's life in cycles, which is infinite without one; and the required life, or NaN."""
 

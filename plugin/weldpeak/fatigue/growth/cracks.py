@@ -1,19 +1,19 @@
 """Cracks that grow step by step: semi-elliptical ones at toes, and the long slits of roots."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats
 from weldpeak.fatigue.growth import surface_crack
 from weldpeak.fatigue.growth.rates import Rates
+from weldpeak.frozen import frozen
 
 STEPS = 64
 _PLACES = 2 * STEPS + 1  # the ends and the middles of the steps
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cracks:
     """One crack for each point, with its K under the largest cycle.
 
@@ -64,7 +64,7 @@ class Cracks:
         return k
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Growth:
     """The `cycles` (steps, ..., points) of each step, endless where it stops; the last `half_length` in mm."""
 

@@ -1,22 +1,21 @@
 """Growth laws, da/dN = C K^m above a threshold. The built-in ones are for welds, two deviations above the mean."""
 
-from dataclasses import dataclass
-
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import ALUMINIUM, Metal
+from weldpeak.frozen import frozen_value
 
 _BS_7910 = "BS 7910, from two secondary sources"
 _WELD_THRESHOLD = 63.0
 _STEEL_OVER_ALUMINIUM = 3  # of their moduli, as the codes round it
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Stage:
     coefficient: float
     exponent: float
 
 
-@dataclass(frozen=True)
+@frozen_value
 class GrowthLaw:
     """Of two stages, the first holds up to where they cross."""
 

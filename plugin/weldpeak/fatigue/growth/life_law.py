@@ -1,7 +1,6 @@
 """The life law of growing cracks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from weldpeak.fatigue.growth.laws import GrowthLaw
 from weldpeak.fatigue.growth.rates import Rates
 from weldpeak.fatigue.law import Counted, Reading
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 
 
 def yardstick(law: GrowthLaw) -> Curve:
@@ -19,7 +19,7 @@ def yardstick(law: GrowthLaw) -> Curve:
     return Curve(f"crack growth ({law.name}) shown on class 100", 100.0, None, 3.0, law.source)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CrackLaw:
     """The `cracks` at these ascending `stations`; for each law, the `rates` of them all and those that it is for."""
 

@@ -1,19 +1,18 @@
 """The mean rate of growth under a spectrum, with the threshold applied to each cycle."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints
 from weldpeak.fatigue.growth.laws import GrowthLaw
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 
 # Shares of the largest range, 2.3 % apart. A cycle counts until the threshold passes the next share above it, which
 # errs on the safe side. Two lie close round 1, so that constant amplitude is exact; a random load goes beyond it.
 _SHARES = np.sort(np.concatenate([[0], np.geomspace(1e-3, 3, 350), [1 - 1e-9, 1 + 1e-9]]))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Rates:
     """`moments` (stages, shares, points) is the mean over all cycles of share^m, counting those above each share."""
 

@@ -1,19 +1,19 @@
 """What crack growth shows beside its life."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Bools, Floats
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.units import SECONDS, time_in_words
 from weldpeak.table import CrackHistory, Details, Rows, StationTable
 
 COLUMNS = ("initial_crack_mm", "initial_k_mpa_sqrt_mm", "inspection_interval_cycles")
 
 
-@dataclass(frozen=True)
+@frozen_value
 class CrackValues:
     """The crack at one point. At a root, depths count from the slit's tip, and there is no shape."""
 
@@ -26,7 +26,7 @@ class CrackValues:
     inspection_interval_cycles: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CrackDetails(Details):
     """The fields of `CrackValues` as arrays.
 

@@ -1,7 +1,6 @@
 """The cracks of a model: for each line its sections, and in each section the way of its crack."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, norm
 from weldpeak.fatigue.growth.cracks import Cracks
 from weldpeak.fatigue.growth.surface_crack import DEEPEST
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.crack_growth import paths
 from weldpeak.methods.section.along_line import Order, Sectioner, scales_to_model
@@ -21,7 +21,7 @@ _USUAL_FINAL = 0.5  # of the thickness
 _STILL_A_SLIT_DEG = 30
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Found:
     """Stations that share a section, and their cracks at a scale of 1 or why there are none.
 

@@ -2,11 +2,11 @@
 
 import itertools
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats, direction, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.methods.section.outline import TIP, Edge, Outline
 from weldpeak.methods.section.quantities import Section
 from weldpeak.model.tensors import weights_between
@@ -22,7 +22,7 @@ _LONGEST_SLIT = 2  # times that usual length
 _EXTENSIONS = np.linspace(0, 1, 5)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ToePath:
     """The `stresses` (3, loads, n) in MPa that open, shear and tear a crack at these `depths` (n,) in mm.
 
@@ -41,7 +41,7 @@ class ToePath:
         return self.stresses[:, loads, below] * (1 - share) + self.stresses[:, loads, below + 1] * share
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RootPath:
     """The effective `k` (loads, n) in MPa mm^0.5 after these `extensions` (n,) in mm; K2 over the rest at first."""
 

@@ -14,13 +14,13 @@ e        element, or face
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.domain import Domain
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.kernels import chunks, inverse_jacobian
@@ -156,7 +156,7 @@ def opening_motion(polar: Polar, bisector_angle: Floats) -> Floats:
     return polar.radius**_TIP_SPARING_POWER * (polar.angle - bisector_angle)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Batches:
     """Makes the batches one at a time, so that they need no memory.
 

@@ -1,18 +1,18 @@
 """What is shown of the notch integral at a point."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Floats, Texts
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.peak_stress import in_root_metres
 from weldpeak.table import Details, Rows, StationTable, Triple
 
 COLUMNS = ("integral_eq_peak_mpa", "integral_k_1", "integral_k_2", "integral_k_3", "t_stress_mpa")
 
 
-@dataclass(frozen=True)
+@frozen_value
 class IntegralValues:
     """At one point. The fields that `PsmValues` also has mean the same."""
 
@@ -27,7 +27,7 @@ class IntegralValues:
     stiffness_factor: float  # included in K and T, for a coarse mesh's stiffness at a root; NaN if not corrected
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class IntegralDetails(Details):
     """The fields of `IntegralValues` as arrays, and the factor that the stored stresses put on Young's modulus."""
 

@@ -4,13 +4,14 @@ Where the rings of two lines overlap, each line needs its own copy of what they 
 part of one line's ring, and a *slot* is a node as part of one line's ring.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, first_of_each, in_order, positions
+from weldpeak.arrays import Bools, Floats, Ints, distinct, first_of_each, in_order, positions
 from weldpeak.cores import in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.rings import Rings
 from weldpeak.model.elements import Element
@@ -30,7 +31,7 @@ class Group(NamedTuple):
     slots: slice
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Domain:
     """The entries and slots of all rings.
 
@@ -100,7 +101,7 @@ class Domain:
         return np.where(nodes >= 0, slots.reshape(nodes.shape), -1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class DomainSearch:
     """Collects the elements and nodes round the `stations` of all lines, whose arcs are the `front`."""
 
@@ -116,7 +117,7 @@ class DomainSearch:
         elements, arcs = self._spread(_MARGIN * radii, overhangs)
         # No slot belongs to two lines, so groups of whole lines need nothing of each other.
         lines = self.front.lines[arcs]
-        cuts = np.unique(np.searchsorted(lines, lines[::_ENTRIES_AT_ONCE]))[1:]
+        cuts = distinct(np.searchsorted(lines, lines[::_ENTRIES_AT_ONCE]))[1:]
         groups = list(zip(np.split(elements, cuts), np.split(arcs, cuts), strict=True))
         return _joined(in_parallel(lambda group: self._of_whole_lines(*group, radii), groups))
 

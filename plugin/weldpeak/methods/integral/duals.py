@@ -5,11 +5,10 @@ reciprocal work on every contour round the tip, while any other pair does none. 
 so that this work is 1 for a unit K (Stern, Becker and Dunham, Int. J. Fracture 12, 1976).
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Array, Bools, Floats
+from weldpeak.frozen import frozen
 from weldpeak.mechanics import williams
 from weldpeak.mechanics.tip_fields import OPENING, SLIDING, T_STRESS, Field, field, second_term, unit_field
 from weldpeak.methods.integral.front import NotchFront
@@ -20,7 +19,7 @@ _UNIFORM = 3e-3
 _EXPONENT_WEIGHT = 5
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Duals:
     """The arguments of `tip_fields.field` that give the duals of K1, K2, K3 and T at each station.
 

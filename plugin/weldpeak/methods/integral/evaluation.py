@@ -12,13 +12,13 @@ assumption that s follows from u. On large models, `engine` hands the costly ste
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats
 from weldpeak.cores import in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.batches import Batches
 from weldpeak.methods.integral.domain import Domain
 from weldpeak.methods.integral.duals import Duals
@@ -33,28 +33,11 @@ from weldpeak.welds.tips import TipElements
 
 WEIGHTS_FROM_SETS = 9  # for fewer, building them takes longer than the quadrature
 
-_ROOT_ERROR = 0.35  # times d / a; no measured error exceeded it
 _WHERE_NO_DUAL = [0, 0, 0, np.nan]  # a mode that is not singular has no K, but T is unknown except at a crack
 _SETS_AT_ONCE = 8  # a transient run has more than fit into memory
 
 
-def root_error(elements_across: Floats) -> Floats:
-    """A bound on how far the integral reads low at a root, because a coarse mesh is too stiff.
-
-    Parameters
-    ----------
-    elements_across : ndarray
-        a / d: the shorter of the weld's leg and the root's length, over the element size.
-
-    Returns
-    -------
-    ndarray
-        As a share of the value.
-    """
-    return _ROOT_ERROR / elements_across
-
-
-@dataclass(frozen=True, eq=False)
+@frozen
 class NotchIntegral:
     """The integral on one mesh, ready for any number of loads.
 

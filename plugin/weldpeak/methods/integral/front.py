@@ -6,12 +6,12 @@ middle: *inward* to its centre of curvature, *sideways* out of its plane, and *a
 Arrays have their vectors' components first here and their arcs last, so that NumPy's inner loops are long.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm, perpendicular, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.lines import Stations, Welds
 
 TINY_LENGTH = 1e-30  # mm; stands in for a length of 0 in a divisor
@@ -50,7 +50,7 @@ class Place(NamedTuple):
         return np.sqrt(self.inward**2 + self.sideways**2)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class NotchFront:
     """One arc from each station to the next. The last of an open line, and a plane model's, has no length.
 

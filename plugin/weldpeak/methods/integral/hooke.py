@@ -5,13 +5,13 @@ displacements. So the two stresses are compared at a sample of nodes in the ring
 in the same way, since some files hold only averaged stresses.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, flags, in_order
 from weldpeak.cores import in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.evaluation import NotchIntegral
 from weldpeak.methods.integral.kernels import chunks, hand_to_corners, inverse_jacobian
 from weldpeak.model.elements import Element, at_nodes, by_kind, element_nodes
@@ -28,7 +28,7 @@ _WINDOW = np.arange(-3, 3)  # the arcs whose nodes count for a station: three to
 _OFF_THE_CORNER = 1e-4  # of the way to the element's centre: a pyramid has no gradient at its apex
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Comparison:
     """How the stored stresses agree with Hooke's law; NaN where there is nothing to compare.
 

@@ -1,11 +1,11 @@
 """The notch integral on a model: its values where its assumptions hold, and the reason where they do not."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak import reasons
 from weldpeak.arrays import Bools, Floats, Texts, flags
+from weldpeak.frozen import frozen
+from weldpeak.methods.integral import exclusions
 from weldpeak.methods.integral.engine import engine_for
 from weldpeak.methods.integral.evaluation import NotchIntegral
 from weldpeak.methods.integral.front import NotchFront
@@ -13,22 +13,13 @@ from weldpeak.methods.integral.hooke import Comparison, HookeCheck
 from weldpeak.methods.integral.rings import Rings, choose_rings
 from weldpeak.welds.survey import Survey
 
-NO_RING = "no ring fits between the notch and the nearest surface, notch or support"
-NO_DISPLACEMENTS = "no displacements stored"
-MIXED_MATERIALS = "the ring is not of one isotropic material"
-PLASTICITY = "plastic or creep strain at the notch"
-CONTACT = "contact elements at the notch"
-LARGE_DEFLECTION = "large deflection is on"
-OTHER_MODULUS = "the stored stresses belong to another Young's modulus"
-NOT_ELASTIC = "the stored stresses do not follow from the displacements"
-
 _MOST_MISFIT = 0.15  # between the stored stresses and Hooke's law, relative to the stress
 _SAME_MODULUS = np.array([0.04, 0.012])  # how well the modulus can be fitted with linear and quadratic elements
 _PLAUSIBLE_MODULUS = 0.3  # how far it may then be corrected
 _SAME_MATERIAL = 0.03
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Intensities:
     """The integral's values, which do not yet depend on Young's modulus.
 
@@ -64,7 +55,7 @@ class Intensities:
         factors = np.nan_to_num(self.fitted_moduli / shear_modulus, nan=1)
         factors[np.abs(factors - 1) <= _SAME_MODULUS[self.quadratic.astype(int)]] = 1
         implausible = np.any(np.abs(factors - 1) > _PLAUSIBLE_MODULUS, axis=0)
-        excluded = reasons.with_further(self.excluded, {OTHER_MODULUS: implausible})
+        excluded = reasons.with_further(self.excluded, {exclusions.OTHER_MODULUS: implausible})
         moduli = np.where(excluded == "", factors * shear_modulus, np.nan)
         return self.values * moduli[..., None], excluded, factors[-1]
 
@@ -82,13 +73,13 @@ def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intens
     )
     causes: dict[str, Bools] = {
         reasons.LEFT_OUT: ~selected,
-        NO_DISPLACEMENTS: survey.lacks_displacements.copy(),
-        LARGE_DEFLECTION: np.full(len(selected), model.large_deflection),
-        PLASTICITY: survey.yielded,
-        CONTACT: survey.in_contact,
+        exclusions.NO_DISPLACEMENTS: survey.lacks_displacements.copy(),
+        exclusions.LARGE_DEFLECTION: np.full(len(selected), model.large_deflection),
+        exclusions.PLASTICITY: survey.yielded,
+        exclusions.CONTACT: survey.in_contact,
         reasons.JUNCTION: stations.at_junction,
         reasons.FREE_SURFACE: stations.is_end & ~survey.ends_on_plane,
-        NO_RING: ~rings.fits,
+        exclusions.NO_RING: ~rings.fits,
     }
     wanted = ~np.any(list(causes.values()), axis=0)
     values = np.full((len(survey.sets), len(wanted), 4), np.nan)
@@ -108,11 +99,13 @@ def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intens
             axisymmetric,
             engine,
         )
-        causes[MIXED_MATERIALS] = _has_mixed_materials(survey, integral)
+        causes[exclusions.MIXED_MATERIALS] = _has_mixed_materials(survey, integral)
         values, checks = _integrate(survey, integral)
         moduli[:] = [check.shear_modulus for check in checks]
-        causes[NOT_ELASTIC] = np.any([check.misfit > _MOST_MISFIT for check in checks], axis=0)
-        causes[NO_DISPLACEMENTS] |= wanted & ~np.isfinite(values[..., :3]).all(axis=(0, 2)) & ~causes[NOT_ELASTIC]
+        causes[exclusions.NOT_ELASTIC] = np.any([check.misfit > _MOST_MISFIT for check in checks], axis=0)
+        causes[exclusions.NO_DISPLACEMENTS] |= (
+            wanted & ~np.isfinite(values[..., :3]).all(axis=(0, 2)) & ~causes[exclusions.NOT_ELASTIC]
+        )
     values = np.where([mirrors.vanishing for mirrors in survey.mirrors], 0 * values, values)
     return Intensities(values, reasons.first_that_holds(causes), moduli, survey.tips.quadratic, rings)
 

@@ -1,6 +1,7 @@
 """The notch integral as a method: from K to the equivalent peak stress, and how far that can be trusted."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,30 +11,33 @@ from weldpeak.mechanics import williams
 from weldpeak.mechanics.control_volume import with_t_stress
 from weldpeak.methods.case import Case, SharpNotch
 from weldpeak.methods.checked_line import CheckedLine, Findings
-from weldpeak.methods.integral import intensities
+from weldpeak.methods.integral import exclusions
 from weldpeak.methods.integral.details import COLUMNS, IntegralDetails
-from weldpeak.methods.integral.evaluation import root_error
 from weldpeak.methods.method import Stresses
 from weldpeak.methods.peak_stress import PeakStressMethod, energy_factors, peak_stress_law
 from weldpeak.model.tensors import beyond_plane_strain
 from weldpeak.notices import Code, Notice
 from weldpeak.table import StationTable
 
+if TYPE_CHECKING:
+    from weldpeak.methods.integral.intensities import Intensities
+
 REMEDIES = {
-    intensities.NO_RING: "Mesh the joint at {size}, and draw a root sharp.",
-    intensities.NO_DISPLACEMENTS: "Store the displacements of all nodes.",
-    intensities.MIXED_MATERIALS: "Give weld and plates the same isotropic constants.",
-    intensities.OTHER_MODULUS: "If the file holds none, give --youngs-modulus and --poisson as solved.",
-    intensities.NOT_ELASTIC: "Look for plastic or initial strain, a steep temperature gradient, or local axes.",
+    exclusions.NO_RING: "Mesh the joint at {size}, and draw a root sharp.",
+    exclusions.NO_DISPLACEMENTS: "Store the displacements of all nodes.",
+    exclusions.MIXED_MATERIALS: "Give weld and plates the same isotropic constants.",
+    exclusions.OTHER_MODULUS: "If the file holds none, give --youngs-modulus and --poisson as solved.",
+    exclusions.NOT_ELASTIC: "Look for plastic or initial strain, a steep temperature gradient, or local axes.",
 }
 # These leave the notch's own field intact, so that another way to K may stand in.
-HARMLESS_TO_THE_NOTCH = (intensities.NO_RING, intensities.NO_DISPLACEMENTS)
+HARMLESS_TO_THE_NOTCH = (exclusions.NO_RING, exclusions.NO_DISPLACEMENTS)
 
 _LINEAR_TETRAHEDRA = Notice(
     Code.INTEGRAL_LOW,
     "Four-node tetrahedra are far too stiff, so the notch integral reads low. Mesh with ten-node ones.",
 )
 _FINE_ROOT = 7  # elements across
+_ROOT_ERROR = 0.35  # times d / a; no measured error exceeded it
 _LARGEST_ROOT_ERROR = 0.2
 _USUAL_ERROR = 0.03
 _ERROR_AT_PLAIN_TOES = 0.015
@@ -52,11 +56,13 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
     columns = COLUMNS
 
     def evaluate(self, case: Case, excluded: Texts) -> Stresses[IntegralDetails]:
+        from weldpeak.methods.integral.intensities import find_intensities  # slow to load
+
         scope = case.scope
         case.progress("Integrating round the notches")
         wanted = scope.selected & case.survey.welds.found_by(*self.finders)
         inputs = case.survey, wanted.tobytes(), scope.poisson.tobytes()
-        integrate = partial(intensities.find_intensities, case.survey, wanted, scope.poisson)
+        integrate = partial(find_intensities, case.survey, wanted, scope.poisson)
         found = case.memory.recall("intensities", inputs, integrate)
         values, own_reasons, modulus_factor = found.with_modulus(scope.youngs_modulus / (2 + 2 * scope.poisson))
         relief = _relief(case, found, values[..., :3])
@@ -154,7 +160,23 @@ class NotchIntegralMethod(PeakStressMethod[IntegralDetails]):
 INTEGRAL = NotchIntegralMethod()
 
 
-def _relief(case: Case, found: intensities.Intensities, signed_k: Floats) -> Floats:
+def root_error(elements_across: Floats) -> Floats:
+    """A bound on how far the integral reads low at a root, because a coarse mesh is too stiff.
+
+    Parameters
+    ----------
+    elements_across : ndarray
+        a / d: the shorter of the weld's leg and the root's length, over the element size.
+
+    Returns
+    -------
+    ndarray
+        As a share of the value.
+    """
+    return _ROOT_ERROR / elements_across
+
+
+def _relief(case: Case, found: "Intensities", signed_k: Floats) -> Floats:
     """(stations,): the factor that corrects a coarse mesh at the roots that matter, and near them; NaN elsewhere."""
     survey = case.survey
     per_intensity = _stress_per_intensity(case)

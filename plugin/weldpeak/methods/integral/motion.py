@@ -3,19 +3,19 @@
 That changes nothing in theory. In practice it removes the terms that no ordinary quadrature can integrate.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, norm, perpendicular, unit
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.front import TINY_LENGTH, NotchFront
 from weldpeak.model.mesh import Mesh
 from weldpeak.welds.lines import Stations
 from weldpeak.welds.tips import TipElements
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class LineMotion:
     """At each station a rigid motion, plus the strain of a uniaxial stress along the line.
 

@@ -1,6 +1,5 @@
 """How far each station is from the nearest thing that its ring must not hold."""
 
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, group_min, norm
 from weldpeak.cores import each_in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.mechanics import williams
 from weldpeak.methods.integral.front import LEAST_STRETCH, NotchFront, Place
 from weldpeak.methods.integral.vectors import cross, dot, plus, scaled
@@ -56,7 +56,7 @@ class Notch(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ObstacleSearch:
     """A search round every station. Distances are measured from the line, within the station's window.
 

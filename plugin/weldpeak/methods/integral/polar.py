@@ -1,12 +1,12 @@
 """Points in the rings: their polar coordinates round the line, and their weights for the stations nearby."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.front import NotchFront, Place
 from weldpeak.methods.integral.rings import Rings, weights
 
@@ -65,7 +65,7 @@ class Polar(NamedTuple):
         return polar._replace(basis=np.array(polar.basis), bending=np.array(polar.bending))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Windows:
     """The weights that some points have for the stations before and after their arcs.
 

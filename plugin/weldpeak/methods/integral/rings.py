@@ -5,12 +5,12 @@ the station and falls to 0 at the window's ends.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, norm, perpendicular
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.obstacles import ObstacleSearch
 from weldpeak.welds.lines import Welds
@@ -29,7 +29,7 @@ _OF_BEND_RADIUS = 0.6  # the most: coordinates that follow the line fail at its 
 _TOKEN_RADIUS = 1e-3  # element sizes; keeps the weight finite where there is no room at all
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Rings:
     """The extent of each station's weight.
 

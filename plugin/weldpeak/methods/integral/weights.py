@@ -5,7 +5,6 @@ a virtual stress and body force, which the same `integrands` give for unit state
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import sparse
 
 from weldpeak.arrays import Floats, Ints
 from weldpeak.cores import in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral import integrands
 from weldpeak.methods.integral.batches import SINGLE, Batches, ElementBatch, FaceBatch, Rule
 from weldpeak.methods.integral.duals import Duals
@@ -49,7 +49,7 @@ class _Block(NamedTuple):
     on_motions: sparse.bsr_array | None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Weights:
     """Built once, for any number of loads."""
 
@@ -78,7 +78,7 @@ class Weights:
         return work
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Builder:
     batches: Batches
     duals: Duals

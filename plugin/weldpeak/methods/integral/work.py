@@ -1,12 +1,12 @@
 """Quadrature of the reciprocal work for a few loads, in one pass over the domain. `batches` has the letters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints
 from weldpeak.cores import each_in_parallel, in_parallel
+from weldpeak.frozen import frozen
 from weldpeak.methods.integral import integrands
 from weldpeak.methods.integral.batches import Batches, Rule
 from weldpeak.methods.integral.duals import Duals
@@ -19,7 +19,7 @@ PRESSURE = 4  # the row that follows the work with the duals of K1, K2, K3 and T
 _Sum = tuple[int, Ints, Floats]  # a row, some stations (n,), and what each gets under each load (loads, n)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Quadrature:
     """Sums the terms of `integrands` for all stations."""
 

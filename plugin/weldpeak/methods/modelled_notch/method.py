@@ -1,6 +1,5 @@
 """The highest principal stress round each rounded notch, on the class for its radius, and the IIW's rules for it."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -24,6 +23,7 @@ from weldpeak.arrays import (
 from weldpeak.fatigue import hfmi
 from weldpeak.fatigue.curves import THICKNESS_SLACK, Curve
 from weldpeak.fatigue.uniaxial_law import UniaxialLaw
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods import treated
 from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import CheckedLine, Findings, as_notices
@@ -40,7 +40,7 @@ _SIZE_SLACK = 1.15  # a mesher keeps its size only roughly
 _RADIUS_SLACK = 1.08
 
 
-@dataclass(frozen=True)
+@frozen_value
 class RoundedValues:
     """At one point of a rounded notch. Lengths are in mm."""
 
@@ -49,7 +49,7 @@ class RoundedValues:
     element_size_mm: float  # round the notch, at that node
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RoundedDetails(Details):
     """The fields of `RoundedValues` as arrays; the stress range in MPa; and why a line is not treated as asked."""
 

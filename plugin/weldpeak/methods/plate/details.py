@@ -1,11 +1,11 @@
 """What is shown of the plate's stresses at a toe."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Bools, Floats, Ints, Texts
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.plate.read_out import RULE_NAMES
 from weldpeak.table import Details, Rows, StationTable, Triple
 
@@ -14,7 +14,7 @@ COLUMNS = ("hot_spot_mpa", "membrane_mpa", "bending_mpa")
 _NOTICEABLE = 1e-3
 
 
-@dataclass(frozen=True)
+@frozen_value
 class PlateValues:
     """The plate's stresses at a toe, extrapolated from the read-out points."""
 
@@ -31,7 +31,7 @@ class PlateValues:
     by_nodal_forces: bool = False  # whether membrane and bending stress come from these
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class PlateDetails(Details):
     """The fields of `PlateValues` as arrays; why a row has none; and whether its mesh is too coarse for the rule."""
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from weldpeak.fatigue import load_ratio, master_curve
 from weldpeak.fatigue.curves import METALS, STEEL, Curve
 from weldpeak.fatigue.loading import Envelope, OneChannel
 from weldpeak.fatigue.uniaxial_law import UniaxialLaw
+from weldpeak.frozen import frozen_value
 from weldpeak.methods.case import Case
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.method import Method, Stresses, one_stress
@@ -187,7 +187,7 @@ class StructuralStress(_ReadOutMethod):
         }
 
 
-@dataclass(frozen=True)
+@frozen_value
 class _NoDetails(Details):
     """The nominal stress is the user's own number."""
 

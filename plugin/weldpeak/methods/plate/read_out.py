@@ -4,12 +4,11 @@ Both are read at some distances from the toe and extrapolated to it, by the rule
 IIW-1823-07, as quoted by secondary sources). A site is one flank of one station.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak import reasons
 from weldpeak.arrays import Bools, Floats, Ints, Texts, dot, group_mean, rows, unit
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.model import Model
 from weldpeak.model.sampling import Sampler
 from weldpeak.model.shapes import Shape
@@ -23,7 +22,7 @@ OFF_THE_PLATE = "a read-out point falls off the plate"
 ON_ANOTHER_WELD = "a read-out point falls on another weld"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Rule:
     """Where the stress is read, and the weights that extrapolate those readings to the toe."""
 
@@ -54,7 +53,7 @@ _INSIDE = 0.02  # of the thickness
 _PARALLEL = np.cos(np.radians(15))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sites:
     """The flanks to read, with a row for each."""
 
@@ -64,7 +63,7 @@ class Sites:
     rule: Ints  # an index into RULES; -1 for the one that suits the mesh
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class PlateStresses:
     """Per site, in mm and MPa. Stresses are signed, in the axes across the toe, along it, and their shear."""
 

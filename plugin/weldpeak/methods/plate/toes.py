@@ -1,12 +1,12 @@
 """The hot-spot and the structural stress at each station of a toe, as signed values under each set."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from weldpeak import reasons
 from weldpeak.arrays import Array, Bools, Floats, Ints, group_argmin, rows, stacked
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.plate import of_shells, read_out
 from weldpeak.methods.plate.details import PlateDetails
@@ -20,7 +20,7 @@ _SQUARE_CORNER_DEG = 100  # with no weld face between them, both flanks may be p
 _ACROSS, _SHEAR = 0, 2  # the components of a plate's stress
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Plates:
     """The plate at each station.
 

@@ -1,11 +1,11 @@
 """The calibration constants K_FE of the Peak Stress Method, for Ansys's elements and mesher."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.arrays import Bools, Floats, Ints, distinct
+from weldpeak.frozen import frozen
 from weldpeak.mechanics.williams import MODE_II_LIMIT_DEG
 
 SOURCE = (
@@ -80,7 +80,7 @@ KEY_OPTIONS: dict[str, dict[int, int]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Constants:
     """(points, 3), by mode. All 0 for mode II where it is not singular."""
 
@@ -101,7 +101,7 @@ def constants_for(families: Ints, opening_deg: Floats) -> Constants:
     They are the table's within five degrees of one of its angles, and pass from there to the fits without a step.
     """
     values = np.zeros((len(families), 3, 4))
-    for family in np.unique(families).tolist():
+    for family in distinct(families).tolist():
         chosen = families == family
         for mode in range(3):
             values[chosen, mode] = _look_up(Family(family), mode, opening_deg[chosen])

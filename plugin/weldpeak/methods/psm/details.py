@@ -1,12 +1,12 @@
 """What is shown of the Peak Stress Method at a point."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Bools, Floats, Ints
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.peak_stress import in_root_metres
 from weldpeak.methods.psm.constants import SOURCE, Basis
 from weldpeak.notices import listed
@@ -17,7 +17,7 @@ COLUMNS = ("peak_1_mpa", "peak_2_mpa", "peak_3_mpa", "k_1", "k_2", "k_3", "psm_e
 _BASIS_NAMES = {int(basis): basis.name.lower().replace("_", " ") for basis in Basis}
 
 
-@dataclass(frozen=True)
+@frozen_value
 class PsmValues:
     """The sum at one point: eq_peak^2 is the sum over the modes of c_w (f_w peak)^2."""
 
@@ -37,7 +37,7 @@ class PsmValues:
     control_radius_mm: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class PsmDetails(Details):
     """The fields of `PsmValues` as arrays, with a row for each station."""
 

@@ -4,18 +4,17 @@ Meneghetti and Lazzarin, Fatigue Fract. Eng. Mater. Struct. 30 (2007); Meneghett
 Int. J. Fatigue 139 (2020). Lengths in mm, stresses in MPa. A last axis of 3 holds modes I, II and III.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.frozen import frozen
 from weldpeak.mechanics import williams
 from weldpeak.methods.psm.constants import Constants, constants_for
 from weldpeak.methods.psm.profile import Profile
 from weldpeak.model.tensors import as_matrices
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Coefficients:
     """What turns peak stresses into stress intensities and energy, whatever the load.
 

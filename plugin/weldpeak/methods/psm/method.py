@@ -16,7 +16,6 @@ from weldpeak.methods.psm.constants import Basis, family_of
 from weldpeak.methods.psm.details import COLUMNS, PsmDetails
 from weldpeak.methods.psm.formulas import Coefficients
 from weldpeak.methods.psm.profile import Profile
-from weldpeak.methods.psm.profile_file import load_profile
 from weldpeak.model.model import OWN_SOLVER
 from weldpeak.notices import Code
 from weldpeak.settings.groups import BUILT_IN_PROFILE
@@ -187,5 +186,8 @@ def _profile(task: Task) -> Profile | None:
     has_netgen_mesh = is_own and any(kind.name == "SOLID187" for kind in model.mesh.types)
     if not (task.settings.profile or has_netgen_mesh):
         return None
+
+    from weldpeak.methods.psm.profile_file import load_profile  # slow to load
+
     # The scope is new in each assessment, so a changed file is read again.
     return task.memory.recall("profile", task.scope, partial(load_profile, task.settings.profile or BUILT_IN_PROFILE))

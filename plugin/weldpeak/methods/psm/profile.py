@@ -1,15 +1,14 @@
 """A calibration profile: constants K_FE for one solver, element and mesher."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints
+from weldpeak.frozen import frozen_value
 from weldpeak.methods.psm.constants import TABLE_REACH_DEG, Basis, Constants, Family
 from weldpeak.model.mesh import ElementType
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Constant:
     mode: int  # from 1
     opening_angle: float
@@ -19,7 +18,7 @@ class Constant:
     samples: int
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Profile:
     name: str
     solver: str

@@ -4,13 +4,13 @@ import contextlib
 import dataclasses
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, highest, norm, unit
+from weldpeak.frozen import frozen
 from weldpeak.mechanics import williams
 from weldpeak.methods.case import Case
 from weldpeak.methods.section.cut import Cutter, Place, are_alike, with_loaded_faces
@@ -46,7 +46,7 @@ _RECENT_OUTLINES = 8  # that a station's outline is compared with
 _SAME_ANGLE_DEG = 10
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solved:
     """Stations that share a section, and either its results at a scale of 1 or why there are none.
 
@@ -289,7 +289,7 @@ class Sectioner:
         return Place(origin, axes, radius, float(tip_width), tuple((curvature * is_curved).tolist()))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Stresses:
     """The model's stresses in the sections at some `places`, under its result `sets`."""
 

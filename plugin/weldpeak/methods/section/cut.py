@@ -1,12 +1,13 @@
 """Cuts the surface of a mesh normal to a weld line, to give the outline of a section and what acts on its edges."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm, perpendicular, unit
+from weldpeak.frozen import frozen
 from weldpeak.methods.section.outline import Edge, Loop, Outline, SectionError
 from weldpeak.methods.section.redraw import edge_kinds_in, edges_of_kind, inward_normals, simplified, windowed
 from weldpeak.model.tensors import as_matrices
@@ -32,7 +33,7 @@ _NOTABLE_TRACTION = 0.02  # its traction over the stress of the most stressed fa
 _CONVEX = np.sin(np.radians(10))  # the least turn at both its ends
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Place:
     """Where a section is cut.
 

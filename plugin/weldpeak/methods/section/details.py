@@ -1,13 +1,13 @@
 """What is shown of a local section at a point."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, norm
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.mechanics.control_volume import energy_stresses
 from weldpeak.methods.section.picture import Picture
 from weldpeak.model.tensors import largest_principal
@@ -18,7 +18,7 @@ COLUMNS = ("notch_stress_mpa", "k_only_eq_peak_mpa", "k_and_t_eq_peak_mpa", "as_
 _UPRIGHT = np.array([[0, -1], [1, 0]])  # so that a toe opens upward
 
 
-@dataclass(frozen=True)
+@frozen_value
 class SectionValues:
     """What stands beside the result of a local section."""
 
@@ -32,7 +32,7 @@ class SectionValues:
     life_gain: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SectionDetails(Details):
     """The fields of `SectionValues` as arrays, and what is needed to draw and check the sections.
 

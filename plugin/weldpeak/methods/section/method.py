@@ -2,7 +2,6 @@
 
 import dataclasses
 from abc import abstractmethod
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
@@ -14,6 +13,7 @@ from weldpeak.errors import SettingsError
 from weldpeak.fatigue import hfmi
 from weldpeak.fatigue.curves import STEEL, THICKNESS_SLACK, Curve
 from weldpeak.fatigue.life import Criteria, Lives, compute_lives
+from weldpeak.frozen import frozen_value
 from weldpeak.mechanics.control_volume import with_t_stress
 from weldpeak.methods import peak_stress, treated
 from weldpeak.methods.case import Case
@@ -39,7 +39,7 @@ _THIN_SHEET = 3 / STEEL.control_radius  # in control radii; below it K alone rea
 _OF_A_TREATMENT = "hfmi", "yield_strength"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class _Tip:
     """What one line is solved with: a rounding or a sharp tip, and a curve or those of the as-welded joint."""
 

@@ -8,13 +8,13 @@ thickness, and shear along the seam.
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from weldpeak.arrays import Floats, Ints, direction, dot, norm, unit
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.section import union
 from weldpeak.methods.section.outline import Edge, Loop, Outline, SectionError
 from weldpeak.methods.section.redraw import simplified, windowed
@@ -29,7 +29,7 @@ _UNIT_LOADS = 4
 _PRECISION = 4e-4  # of the section's radius
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Arm:
     """In mm and degrees. `legs` and `penetrations` are for its clockwise and its anticlockwise side; 0 is none."""
 
@@ -49,7 +49,7 @@ class Arm:
         return np.array([distance, self.offset + (side - 0.5) * self.thickness]) @ self.axes
 
 
-@dataclass(frozen=True)
+@frozen_value
 class ShellJoint:
     """A T or a cross, with the notch on the anticlockwise side of its first arm. Equal ones share their solution."""
 
@@ -179,7 +179,7 @@ class ShellJoint:
         return stresses.reshape(-1, len(points), 6)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class JointLoads:
     """`sizes` (sets, stations, unit loads), in MPa, of the loads on one `joint` under the result `sets`."""
 

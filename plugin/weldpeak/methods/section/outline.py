@@ -5,12 +5,12 @@ are the two straight surfaces that meet at the tip, and the bisector halves the 
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, direction, dot, norm, unit
 from weldpeak.fem.conditions import Edge as Edge
+from weldpeak.frozen import frozen, frozen_value
 
 TIP = np.zeros(2)
 
@@ -27,7 +27,7 @@ class LimitError(SectionError):
     """The tip's shape or its control volume does not fit the joint. The message names the limit."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Loop:
     """A closed polygon with the material on its left.
 
@@ -52,7 +52,7 @@ class Loop:
         return self.ends - self.corners
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Outline:
     """The whole boundary of a section.
 
@@ -165,7 +165,7 @@ class Outline:
         return (angles - first) % (2 * np.pi) <= last - first
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Rounding:
     """A circle of air on the bisector that takes the place of the tip.
 
@@ -252,7 +252,7 @@ FILLET = Rounding("fillet", 1.0, 0.0)
 KEYHOLE = Rounding("keyhole", 1.0, None)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Arc:
     """The surface of a rounded tip. Like its loop it has the material on its left, so it runs clockwise.
 

@@ -1,11 +1,11 @@
 """A solved section near its tip, kept in a form that can be drawn without the solver."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, direction
+from weldpeak.frozen import frozen
 from weldpeak.methods.section.outline import TIP, Arc, Outline, SectionError
 
 _RINGS = 14
@@ -20,7 +20,7 @@ _UNDER_THE_ARC = 2e-4  # of its radius
 _OFF_THE_ARC_END = 0.2  # of the angle between two rays
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Picture:
     """The stress on a fan of rays from the tip, or from its rounding, into the material.
 

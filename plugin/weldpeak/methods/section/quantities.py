@@ -5,11 +5,11 @@ and their sources are in `weldpeak.mechanics.control_volume`.
 """
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats, direction, norm
+from weldpeak.frozen import frozen
 from weldpeak.mechanics.control_volume import Crescent, energy_stresses, sector_quadrature
 from weldpeak.mechanics.tip_fit import TipFit
 from weldpeak.methods.section.outline import TIP, Arc, LimitError, Outline, Rounding, SectionError
@@ -28,7 +28,7 @@ _POINTS_ON_ARC = 121  # odd, so that one lies in the middle
 _UNDER_THE_ARC = 1e-4  # of its radius: a point right on the surface may fall outside the mesh
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Reading:
     """The result of a section under each of its loads.
 

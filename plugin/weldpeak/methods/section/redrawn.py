@@ -4,7 +4,6 @@ A section through the joint is drawn as one piece, meshed afresh, and loaded by 
 weld. That holds where the joint is the same some way along the line. Elsewhere its value serves as an estimate only.
 """
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from weldpeak import formats, reasons
 from weldpeak.arrays import Bools, Floats, Texts, dot, flags, norm
 from weldpeak.fatigue import modes
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.case import Case, SharpNotch
 from weldpeak.methods.method import Stresses
 from weldpeak.methods.peak_stress import PeakStressMethod, energy_factors, peak_stress_law
@@ -33,7 +33,7 @@ _PARALLEL = np.cos(np.radians(35))
 _EVEN_CURVATURE = 0.3  # radians over that reach
 
 
-@dataclass(frozen=True)
+@frozen_value
 class RedrawnValues:
     """At one point, by the section that is drawn afresh."""
 
@@ -43,7 +43,7 @@ class RedrawnValues:
     window_mm: float  # the radius at which the model's stresses load it
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RedrawnDetails(Details):
     """The fields of `RedrawnValues` as arrays."""
 
@@ -152,7 +152,7 @@ class RedrawnSection(PeakStressMethod[RedrawnDetails]):
 REDRAWN_SECTION = RedrawnSection()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Solved:
     """`signed_mpa` (sets, stations, 3) is each mode's stress; `failure` (stations,) says why a section has none."""
 

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from weldpeak.arrays import Floats, Ints, direction, norm
 from weldpeak.fem.errors import MeshError, OutsideMeshError
 from weldpeak.fem.plane import solve_cut_out
 from weldpeak.fem.plane_mesh import ANY_SIZE, PlaneMesh, PlaneStresses, Side
+from weldpeak.frozen import frozen
 from weldpeak.methods.section import fitting
 from weldpeak.methods.section.outline import TIP, Arc, Edge, Loop, Outline, SectionError
 
@@ -27,7 +27,7 @@ _LAYER_RATIO = 0.25  # each layer of elements round a sharp tip is so much small
 _SMALLEST_PATTERN = 1e-4  # a pattern of load that is this small against the largest is dropped
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solution:
     """A solved section.
 

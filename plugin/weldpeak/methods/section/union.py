@@ -4,12 +4,13 @@ All that touches is joined first. Then the slits are cut again: where faces touc
 that is held by added fillets alone. Lengths are in mm.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from weldpeak.arrays import Floats, Ints, dot, norm, rows, unit
+from weldpeak.frozen import frozen
 from weldpeak.methods.section.cut import Cutter, Place
 from weldpeak.methods.section.outline import TIP, Edge, Loop, Outline, SectionError
 from weldpeak.methods.section.redraw import inward_normals, simplified
@@ -29,7 +30,7 @@ _PRISM_EDGES = np.array(Shape.WEDGE.topology.edges)
 _QUAD_EDGES = np.array(Shape.QUADRILATERAL.topology.edges)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Segments:
     """The cut through each of n `faces`, with both its `ends` (n, 2, 2)."""
 

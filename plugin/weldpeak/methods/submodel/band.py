@@ -1,12 +1,12 @@
 """The error band at a station: the two solves under the load, in a patch that is large enough, and their allowances."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, highest, norm
+from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.methods.peak_stress import energy_factors
 from weldpeak.methods.submodel.readings import Cycle, Reading
@@ -20,7 +20,7 @@ _STIFFNESS_LEFT = 0.2
 _Key = tuple[int, bytes, bytes]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Bracket:
     """A `Reading` under the load. `by_mode` (2 drives, 3) is in MPa; a patch that has one drive gives it twice."""
 

@@ -2,17 +2,17 @@
 
 import dataclasses
 import math
-from dataclasses import dataclass
 from typing import Any
 
 from weldpeak import formats
 from weldpeak.arrays import Array, Floats, Ints, Texts
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.table import CutAway, Details, Rows, StationTable, Triple, plain
 
 COLUMNS = ("submodel_eq_peak_mpa", "band_low_mpa", "band_high_mpa", "band_shortest_cycles", "band_longest_cycles")
 
 
-@dataclass(frozen=True)
+@frozen_value
 class SubmodelValues:
     """At one point. Stresses are equivalent peak stress ranges in MPa."""
 
@@ -27,7 +27,7 @@ class SubmodelValues:
     unknowns: int
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SubmodelDetails(Details):
     """The fields of `SubmodelValues` as arrays, and these.
 

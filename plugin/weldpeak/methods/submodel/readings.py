@@ -1,17 +1,16 @@
 """What is kept of a solved patch at one station, and the ranges that it gives under a load."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, norm
 from weldpeak.fatigue.loading import Loading
+from weldpeak.frozen import frozen
 from weldpeak.table import CutAway
 
 _TURNS = 2  # of the search for the largest cycle
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Energy:
     """Under each drive. The energy of a sum of sets is a quadratic form in their weights.
 
@@ -30,7 +29,7 @@ class Energy:
     k: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Reading:
     """At one station.
 
@@ -55,7 +54,7 @@ class Reading:
     picture: CutAway
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cycle:
     """The largest cycle of each mode under one drive, before the option `scale`.
 

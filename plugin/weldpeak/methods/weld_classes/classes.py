@@ -1,7 +1,6 @@
 """A normal and a shear stress on their detail classes, as a check beside the method."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from weldpeak.arrays import Array, Floats, Texts
 from weldpeak.fatigue.codes import WeldClasses
 from weldpeak.fatigue.curves import METALS, STEEL
 from weldpeak.fatigue.interaction_law import NORMAL, SHEAR, ClassPair, InteractionLaw
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Stresses
 from weldpeak.table import Details, Rows, StationTable
@@ -18,7 +18,7 @@ from weldpeak.table import Details, Rows, StationTable
 NO_CLASS = "the codes have no class for this metal"
 
 
-@dataclass(frozen=True)
+@frozen_value
 class ClassValues:
     """One check at one point. Stresses are the largest ranges, and classes hold at two million cycles, all in MPa."""
 
@@ -29,7 +29,7 @@ class ClassValues:
     life_cycles: float  # by this check alone
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ClassDetails(Details):
     """The fields of `ClassValues` as arrays. `key` names the check in a `Point`, and `label` for people."""
 

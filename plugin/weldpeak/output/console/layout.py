@@ -18,7 +18,7 @@ def text(words: str, style: str = "") -> Text:
 
 
 def heading(title: str, style: str = "bold") -> RenderableType:
-    return Group("", text(title, style))
+    return Group(Text(), text(title, style))
 
 
 def grid(entries: Iterable[tuple[Text, Text]]) -> RenderableType:

@@ -4,11 +4,11 @@ The moving is the "warping" of Labelle and Shewchuk (Isosurface stuffing, 2007),
 """
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, flags, group_argmin, group_max
+from weldpeak.frozen import frozen
 from weldpeak.patches.redrawn.shape import ON_A_FACE, Face
 from weldpeak.patches.tetrahedra import Tetrahedra
 
@@ -17,7 +17,7 @@ _LEAST_VOLUME_LEFT = 0.25  # by a warp
 _SECANT_STEPS = 2
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CutMesh:
     """`lies_on` (vertices, faces) tells the faces that each vertex lies on, as far as they have been cut."""
 

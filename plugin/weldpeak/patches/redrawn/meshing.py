@@ -1,7 +1,6 @@
 """From a box to ten-node tetrahedra that fill the material in it, graded towards its notches. Lengths are in mm."""
 
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from weldpeak.arrays import (
     norm,
     unit,
 )
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import ElementType, Mesh
 from weldpeak.model.shapes import Shape as ElementShape
 from weldpeak.patches.fine_mesh import FineMesh
@@ -41,7 +41,7 @@ _NOTCH_FROM_DEG = 188.0  # of material round an edge
 _ROOT_FROM_DEG = 330.0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Stations:
     """Where the mesh must resolve the control volume of `radius`: at `points` (n, 3), of which some are corners."""
 

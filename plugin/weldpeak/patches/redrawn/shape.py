@@ -1,12 +1,13 @@
 """The shape of the model and its added fillets within a box. Lengths are in mm."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_mean, groups, norm, rows, stacked, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import RayCaster
 from weldpeak.model.sampling import Sampler
 from weldpeak.welds import touching
@@ -25,7 +26,7 @@ _SLIT_SLACK = 0.03  # of a triangle's size: what its being flat takes it off a c
 _RIM = 1.0  # mm: half the height of the face that marks a root's tip under its plate
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Box:
     """Its `centre` (3,), its `axes` (3, 3) as rows, and its `half_sizes` (3,) along them."""
 
@@ -42,7 +43,7 @@ class Box:
         return (np.abs((points - self.centre) @ self.axes.T) - self.half_sizes).max(axis=-1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Face:
     """A smooth face, known by `points` (n, 3) on it, at most `spacing` apart, and its `normals` there."""
 

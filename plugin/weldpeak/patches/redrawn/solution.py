@@ -3,12 +3,11 @@
 Displacements would not do. They belong to a joint without the added fillets, and hold the model's thermal expansion.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, flags, group_mean, groups, norm, unit
 from weldpeak.fem.cut_out import CutOut
+from weldpeak.frozen import frozen
 from weldpeak.model.elements import quadrature
 from weldpeak.model.model import Material
 from weldpeak.model.tensors import as_matrices
@@ -36,7 +35,7 @@ _SAME_PLANE = 0.99  # a cosine
 _ON_THE_BOX = 1e-6  # mm
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class LoadedPatch:
     """Ready to be solved, without the model.
 

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 
 _KEY_OPTIONS = range(1, 13)  # the last that matters is the contact elements' KEYOPT(12)
 _RESULTS = {"S": "stress", "U": "displacement", "EPPL": "plastic_strain", "EPCR": "creep_strain"}
@@ -29,7 +29,7 @@ class DpfError(ResultFileError):
         self.cause = cause
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Field:
     """Values by node or element number, in DPF's order. Entity i has `values[starts[i]:starts[i + 1]]`."""
 
@@ -38,7 +38,7 @@ class Field:
     values: Array
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Content:
     """All of a file but its results."""
 

@@ -1,6 +1,5 @@
 """Results through DPF, asked for only where they are needed."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +7,14 @@ import numpy as np
 from weldpeak import files
 from weldpeak.arrays import Bools, Floats, Ints, positions
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.model import Constraints, Model
 from weldpeak.readers.dpf import client
 from weldpeak.readers.rst.parts import Part
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class DpfResults:
     mesh: Mesh
     stamps: dict[Path, files.Stamp]
@@ -91,7 +91,7 @@ class DpfResults:
         return list(self.stamps)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class DpfShellResults:
     """For the shells of these `numbers` and `corners` (elements, 4)."""
 

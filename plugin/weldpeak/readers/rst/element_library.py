@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Ints
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen_value
 from weldpeak.model.mesh import ElementType
 from weldpeak.model.model import Contact, ContactPairs
 from weldpeak.model.shapes import Shape
@@ -61,7 +61,7 @@ _FACE_NODES = 8  # a contact element's record may list more: those of its target
 _BONDED_BEHAVIOURS = (3, 5, 6)  # KEYOPT(12) of the contact elements
 
 
-@dataclass(frozen=True)
+@frozen_value
 class AnsysType:
     element_type: ElementType
     shape: Shape | None  # None for shells, beams, contact and all else that is no continuum

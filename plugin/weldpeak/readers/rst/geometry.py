@@ -1,11 +1,11 @@
 """The geometry records of one result file, still labelled by the solver's numbers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, distinct, ranks
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import MAX_NODES
 from weldpeak.model.model import Material
 from weldpeak.readers.rst.element_library import AnsysType, describe
@@ -29,14 +29,14 @@ _Plate = tuple[float, float, float]  # the thickness, the number of layers, and 
 _NO_PLATE = np.nan, 0, 0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Nodes:
     numbers: Ints
     coordinates: Floats
     angles: Floats  # (nodes, 3), degrees: the nodal axes
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Elements:
     """In the order of the element solutions."""
 
@@ -50,14 +50,14 @@ class Elements:
     layers: Ints  # of a shell's section; 0 without one
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Component:
     name: str
     of_elements: bool
     numbers: Ints
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Geometry:
     nodes: Nodes
     elements: Elements

@@ -1,11 +1,10 @@
 """The headers of a result file. Item positions count from 0 and follow Ansys's `fdresu.inc`."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Ints
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.mesh import check_size
 from weldpeak.readers.rst.encodings import require
 from weldpeak.readers.rst.records import Records
@@ -38,7 +37,7 @@ def text(words: Ints) -> str:
         return packed[:end].decode("latin-1").strip()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FileHeader:
     release: str
     title: str
@@ -93,7 +92,7 @@ def _refuse_cut(records: Records, expected_words: int) -> None:
         )
 
 
-@dataclass(frozen=True)
+@frozen_value
 class GeometryHeader:
     node_count: int
     element_count: int
@@ -131,7 +130,7 @@ def read_geometry_header(records: Records, pointer: int) -> GeometryHeader:
     )
 
 
-@dataclass(frozen=True)
+@frozen_value
 class SetHeader:
     """Pointers are absolute here, and 0 for what the set does not hold."""
 

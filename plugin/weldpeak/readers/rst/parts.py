@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from weldpeak.arrays import Ints
 from weldpeak.errors import ResultFileError
 from weldpeak.files import Stamp, stamp
+from weldpeak.frozen import frozen
 from weldpeak.readers.rst.geometry import Geometry, read_geometry
 from weldpeak.readers.rst.headers import FileHeader, SetHeader, read_file_header, read_set_header
 from weldpeak.readers.rst.records import Records, open_records
@@ -18,7 +18,7 @@ from weldpeak.readers.rst.records import Records, open_records
 _COMBINE = "Put all parts of the solve in one folder, or give the combined file (RESCOMBINE, or DMPOPTION,RST,YES)."
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Part:
     """One file, closed between reads so that the solver or the user can replace it."""
 

@@ -1,13 +1,13 @@
 """Stresses, displacements and constraints of a result file, decoded on demand."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, indices_of, positions
+from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.model import Constraints
 from weldpeak.model.shapes import COLLAPSED, Shape
@@ -28,7 +28,7 @@ _TRANSLATIONS = (1, 2, 3)
 _ROTATIONS = (4, 5, 6)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RstResults:
     """Of the solid or plane elements of the `mesh`, unless the parts and slots are those of other elements."""
 

@@ -1,13 +1,14 @@
 """SHELL181 and SHELL281 in a result file: which are plain plates, and their stresses and nodal forces."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.model import shells
 from weldpeak.model.shell_strains import agreement_with_curvature
 from weldpeak.model.tensors import rotated, turning_components
@@ -69,7 +70,7 @@ def shell_elements(
     }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RstShellResults:
     """`file` finds the records of these elements. `nodes` (elements, 8) are their corners and midside nodes.
 

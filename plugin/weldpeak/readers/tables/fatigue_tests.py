@@ -1,13 +1,13 @@
 """Fatigue tests from a table: a stress range, a life, and whether the test ran out."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats
 from weldpeak.errors import TableError
+from weldpeak.frozen import frozen
 from weldpeak.model.units import LARGEST_STRESS_MPA, STRESS_UNITS
 from weldpeak.readers.tables.headers import measure_of, plain_name
 from weldpeak.readers.tables.loads import column_of_cycle_sizes, counts_of, factor_to_range
@@ -27,7 +27,7 @@ _MOST_MARKS = 3
 _LEAST_RUN_OUT = 1e6  # cycles: no test is stopped sooner
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TestTable:
     """The tests of a table.
 

@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.errors import TableError
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.readers.tables import stamps
 from weldpeak.readers.tables.cells import CellError, as_numbers, is_missing, is_number
 from weldpeak.readers.tables.headers import UNIT, is_unit, is_usual_name, plain_name, with_unit
@@ -26,7 +26,7 @@ _WITH_UNIT = re.compile(rf"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s?({UNIT.pattern})
 _ROUNDING = 0.01
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Layout:
     """The parts of a table.
 
@@ -52,7 +52,7 @@ class Layout:
     has_sure_names: bool
 
 
-@dataclass(frozen=True)
+@frozen_value
 class _Columns:
     """What the last rows show. `dated` are the columns that start with a digit, as numbers and time stamps do."""
 

@@ -2,13 +2,13 @@
 
 import math
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from weldpeak.arrays import Floats
 from weldpeak.errors import TableError
+from weldpeak.frozen import frozen
 from weldpeak.readers.tables.durations import duration, time_columns
 from weldpeak.readers.tables.headers import COUNTER, measure_of, plain_name, unit_of, words_of
 from weldpeak.readers.tables.table import Table, read_table
@@ -24,7 +24,7 @@ _MEANS = ("mean", "means", "mean load", "mean stress", "mean value", "mittelwert
 _COUNTS = ("count", "counts", "cycles", "n", "ni", "repeats", "number of cycles", "no of cycles", "anzahl")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class History:
     """`notes` say here, and in the classes below, what was passed over or converted."""
 
@@ -34,7 +34,7 @@ class History:
     notes: list[str]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Blocks:
     ranges: Floats
     means: Floats | None
@@ -42,7 +42,7 @@ class Blocks:
     notes: list[str]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Density:
     frequencies: Floats  # in Hz
     values: Floats  # one-sided, in the factor squared per Hz

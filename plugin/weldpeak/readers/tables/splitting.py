@@ -3,11 +3,12 @@
 import csv
 import re
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
 from weldpeak.errors import TableError
+from weldpeak.frozen import frozen_value
 from weldpeak.readers.tables.cells import is_number
 from weldpeak.readers.tables.headers import UNIT
 
@@ -20,7 +21,7 @@ _SPACED_UNIT = re.compile(rf"(?<=\d) (?=(?:{UNIT.pattern})(\s|$))")
 Rows = list[tuple[int, list[str]]]  # each with its number in the file
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Split:
     """The `separator` is empty for a workbook. `comments` are the first lines behind a mark such as #, without it."""
 

@@ -4,7 +4,6 @@ import contextlib
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +12,7 @@ import numpy as np
 from weldpeak.arrays import Floats
 from weldpeak.errors import TableError
 from weldpeak.files import decoded, read_up_to
+from weldpeak.frozen import frozen
 from weldpeak.readers.tables.cells import CellError, as_numbers, decimal_mark, is_missing, is_number, plain_columns
 from weldpeak.readers.tables.headers import plain_name, unit_of
 from weldpeak.readers.tables.layout import PERCENT_IN_CELLS, Layout, find_layout
@@ -22,7 +22,7 @@ _AS_GOOD_AS_ZERO = 1e-60  # dividing by less overflows
 _LONG = 200_000  # characters, from which the layout is told by the two ends alone
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Table:
     name: str
     layout: Layout

@@ -3,15 +3,15 @@
 import dataclasses
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from weldpeak.assessment import Assessment
+from weldpeak.frozen import frozen_value
 from weldpeak.model.joined import origin
 from weldpeak.output import facts, service
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Row:
     """Of the critical point; the design values are those of the whole model."""
 

@@ -4,13 +4,14 @@ import json
 import os
 import subprocess
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from weldpeak import files
 from weldpeak.assessing import Assessor
 from weldpeak.errors import OUT_OF_MEMORY, WeldpeakError
+from weldpeak.frozen import frozen_value
 from weldpeak.readers import read
 from weldpeak.settings import Settings
 from weldpeak.settings.file import as_options
@@ -20,7 +21,7 @@ from weldpeak.version import __version__
 from weldpeak.workers import ONE_THREAD
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Task:
     name: str  # as the user gave it
     path: str  # absolute, like the files in the settings
@@ -39,7 +40,7 @@ class Task:
         return json.dumps(asdict(self), sort_keys=True)
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Outcome:
     rows: list[Row]
     stamps: dict[str, list[int]]  # of every file that was read

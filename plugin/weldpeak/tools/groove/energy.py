@@ -5,13 +5,13 @@ stressed node. The mesh need not follow its outline: the stresses are interpolat
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, flags, norm, perpendicular, unit
 from weldpeak.errors import ResultFileError, SettingsError
+from weldpeak.frozen import frozen_value
 from weldpeak.mechanics.control_volume import Crescent, energy_stresses
 from weldpeak.model.joined import superposed
 from weldpeak.model.model import Model
@@ -30,7 +30,7 @@ _MOST_OUTSIDE = 0.05  # of a slice's area
 _ROUND_WITHIN = 0.005  # of the radius: the scatter of the surface about the fitted circle
 
 
-@dataclass(frozen=True)
+@frozen_value
 class GrooveEnergy:
     """The state at a groove's most stressed point. Stresses are ranges.
 

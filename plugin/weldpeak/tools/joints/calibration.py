@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from weldpeak.arrays import Floats, norm
 from weldpeak.assessing import Assessor, Progress
 from weldpeak.assessment import Assessment, Line
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.mechanics import williams
 from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.methods.psm.constants import Family, family_of
@@ -51,7 +51,7 @@ _LEAST_STRESS_SHARE = 0.25  # of the joint's highest
 _PLAUSIBLE = 0.15  # between the notch integral and the reference
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sample:
     """One mode at one notch."""
 

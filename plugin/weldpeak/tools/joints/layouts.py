@@ -4,12 +4,13 @@ The outline lies in the xy plane, anticlockwise, in mm. Plates run along x; a tu
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from weldpeak.arrays import Floats, unit
 from weldpeak.fem.conditions import EndLoad, Support
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.tools.joints.joint import Joint
 
 Spot = tuple[float, float]
@@ -22,7 +23,7 @@ _GUSSET_HEIGHT = 3  # thicknesses
 _TUBE_LENGTH = 1.25  # outer radii
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Notch:
     """A toe, root or crack.
 
@@ -44,7 +45,7 @@ class Notch:
     size: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Layout:
     """The section of a joint, or of the half or quarter of it that symmetry leaves.
 

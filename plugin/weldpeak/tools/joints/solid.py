@@ -3,7 +3,6 @@
 Netgen is loaded only when a shape is asked for, since a deck for Ansys needs none.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from weldpeak.arrays import Bools, Floats
 from weldpeak.errors import SettingsError
 from weldpeak.fem.conditions import AXES, Support
 from weldpeak.fem.errors import MeshError
+from weldpeak.frozen import frozen
 from weldpeak.tools.joints.joint import Joint
 from weldpeak.tools.joints.layouts import Layout, Spot, held, layout_of
 
@@ -30,7 +30,7 @@ _LARGEST_ANYWHERE = 2.4
 _GRADING = 0.15
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solid:
     """A joint and the size of its elements.
 

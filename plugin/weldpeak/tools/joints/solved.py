@@ -1,16 +1,17 @@
 """A mesh with its results, as `rst_writer` stores it."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.fatigue.curves import STEEL
+from weldpeak.frozen import frozen
 
 _MPA_UNITS = 6  # the code of /UNITS,MPA
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Block:
     """Elements of one type and material.
 
@@ -44,7 +45,7 @@ class Block:
     nodal_forces: Floats | None = None  # (sets, elements, 6 * nodes)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solved:
     """A solved model, in the units that `unit_code` names.
 

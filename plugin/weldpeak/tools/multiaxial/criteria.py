@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from weldpeak.arrays import Array, rows
 from weldpeak.fatigue import spectral
+from weldpeak.frozen import frozen
 from weldpeak.notices import Code, Notice
 from weldpeak.readers.tables import tensors as tensor_tables
 from weldpeak.tools.multiaxial.critical_plane.cycle import Cycle, Harmonic, Sampled
@@ -33,7 +33,7 @@ _WITHOUT_MEAN = {"utilisation": "utilisation_without_mean", "life_cycles": "life
 _SHEAR_NAMES = {"mrh": "maximum rectangular hull", "mcc": "minimum circumscribed circle"}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Outcome:
     """The result of a criterion, ready to be shown.
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from weldpeak.arrays import Bools, Floats, Ints, group_max, norm
 from weldpeak.assessing.source import LoadedResult
 from weldpeak.errors import ResultFileError, SettingsError
 from weldpeak.fatigue.loading import Envelope
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.model import Model
 from weldpeak.notices import Code, Notice
@@ -23,7 +23,7 @@ from weldpeak.welds.survey import Survey, Surveyor
 _LEAST_ELEMENTS = 2.5  # the clearance that no option undercuts
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ParentMetal:
     """The surface `nodes` (n,) of a model that are clear of singularities, and the stress `cycle` at each in MPa."""
 

@@ -1,11 +1,11 @@
 """What kind of joint each seam is, and which faces of its arms have a toe."""
 
-from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, Texts, stacked
+from weldpeak.frozen import frozen
 from weldpeak.welds.shells.plates import SEAM, SMOOTH_UP_TO_DEG, STEP_FROM
 from weldpeak.welds.shells.rays import Rays
 from weldpeak.welds.shells.seams import ON_SOLID, Seams
@@ -30,7 +30,7 @@ class Kind(Enum):
     END = "end of a weld"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Joints:
     """A row for each seam.
 

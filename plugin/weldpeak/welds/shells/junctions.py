@@ -1,13 +1,13 @@
 """All seams of a model's shells, and the stresses in their arms."""
 
 import dataclasses
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct, flags, stacked
 from weldpeak.errors import ResultFileError
+from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
 from weldpeak.notices import listed
 from weldpeak.welds.shells.ends import find_ends
@@ -23,7 +23,7 @@ READ_OUT = np.array([0.5, 1.5])  # thicknesses from the seam (IIW, DNV)
 _SHORT_BY = 0.95  # a plate that ends this near to a read-out point still has it
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Junctions:
     """Under the result `sets`. A site's number is its point times the width of the seams' arrays, plus its arm.
 

@@ -1,12 +1,12 @@
 """The toes of the shells' seams as lines, and the roots of the fillets that are given a size."""
 
 import dataclasses
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, norm, ranks, rows, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.tensors import as_components
 from weldpeak.welds.beads import Beads
 from weldpeak.welds.beside import ACROSS
@@ -30,7 +30,7 @@ _REACH_OF_AN_END = 1.5  # times the thinnest plate and the leg
 _TWICE = np.repeat([1, 2], 3)  # a tensor holds each shear twice
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ShellFillets:
     """The fillets that hold each arm, in mm.
 
@@ -61,7 +61,7 @@ class ShellFillets:
         return cls(joints.may_end & (in_pair | ~joints.are(Kind.CROSS)[:, None]), unknown, np.zeros(unknown.shape))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ShellLines:
     """First the toes, then the roots. Each line is one side of one arm of a seam; a root is that of the fillet there.
 

@@ -1,10 +1,9 @@
 """How the shells hang together. Half-edge ``4 * e + k`` runs from corner k of element e to the next."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, flags, in_order, norm, ranks, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.shells import Shells, normals_of
 
 FREE, SEAM = -1, -2  # in place of the half-edge beyond
@@ -15,7 +14,7 @@ _LARGEST_FACET_DEG = 50.0
 _EVEN_BEND = 1 / 3  # of an edge's turn: if the next edge turns by more, both are facets of a bend
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Plates:
     """The mesh of the shells.
 

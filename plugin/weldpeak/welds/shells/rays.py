@@ -4,11 +4,10 @@ A ray takes one sample in the middle of its way through each element, from that 
 averaged across a junction, and on a mesh of one thickness the samples are the codes' read-out points themselves.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, distinct, dot, group_max, rows, stacked, unit
+from weldpeak.frozen import frozen
 from weldpeak.model.shells import Shells
 from weldpeak.model.tensors import weights_between
 from weldpeak.welds.shells.plates import FREE, Plates
@@ -21,7 +20,7 @@ _MOST_STEPS = 300
 _BATCH = 20_000  # samples
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Samples:
     """A row for each, ordered by ray and position. Side 1 is the element's top where `is_top` says so."""
 
@@ -34,7 +33,7 @@ class _Samples:
     is_top: Bools
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Rays:
     """A row for each ray.
 
@@ -168,7 +167,7 @@ def weights_of_pairs(rays: Rays, needed: Floats, is_end: Bools) -> Floats:
     return is_best / np.maximum(is_best.sum(axis=1, keepdims=True), 1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Chord:
     """The cut of each ray's plane through its element, which reaches from `behind` its point to `ahead` of it."""
 

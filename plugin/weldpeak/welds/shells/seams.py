@@ -1,10 +1,9 @@
 """The edges at which plates meet, chained into seams, with the same arm in the same column all along each."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, group_mean, norm, perpendicular, ranks, rows, stacked, unit
+from weldpeak.frozen import frozen
 from weldpeak.welds.chains import chain, edge_ends_at_stations
 from weldpeak.welds.edges import Edges
 from weldpeak.welds.shells.plates import Plates
@@ -17,7 +16,7 @@ _DOUBLED_DEG = 1.0
 _ANY_DIRECTION = np.array([0.82, 0.49, 0.29])  # picks the first arm, whatever the order of the elements
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Seams:
     """Each seam's points in a row. A column beyond a seam's own arms has the element -1.
 
@@ -75,7 +74,7 @@ class Seams:
         return group_mean(self.of_point, of_points, len(self))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Joins:
     """A row for each edge, from `nodes[:, 0]` to `nodes[:, 1]`, and as in `Seams` a column for each arm."""
 

@@ -1,7 +1,5 @@
 """Free edges that are joined all the same: to the face or the edge of another plate, or to a solid."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import (
@@ -18,6 +16,7 @@ from weldpeak.arrays import (
     norm,
     unit,
 )
+from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.model import Model
 from weldpeak.welds.shells.plates import FREE, Plates
@@ -32,7 +31,7 @@ _STRAIGHT = 0.8  # a cosine
 _ROUNDING = 2e-5
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Ties:
     """The free half-edges that are joined.
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Floats, Ints
+from weldpeak.arrays import Array, Bools, Floats, Ints, distinct
 from weldpeak.cores import in_parallel, thread_count
 from weldpeak.methods.integral.compiled.machine_code import Kernel
 from weldpeak.methods.integral.compiled.tables import Faces, Links, Reached, arc_table
@@ -61,7 +61,7 @@ class CompiledDomainSearch(DomainSearch):
                 found.append(elements.listed[: elements.length[0], :2].copy())
             return found
 
-        lines = np.unique(self.front.lines[reaches > 0])
+        lines = distinct(self.front.lines[reaches > 0])
         parts = in_parallel(of_lines, np.array_split(lines, thread_count()))
         elements, near_arcs = np.concatenate([entries for part in parts for entries in part]).T
         return elements, near_arcs

@@ -4,13 +4,13 @@ The shear vector runs round a closed path. Its amplitude is the radius of the mi
 or half the diagonal of the maximum rectangular hull (mrh).
 """
 
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, group_max, perpendicular, unit
 from weldpeak.errors import TableError
+from weldpeak.frozen import frozen
 from weldpeak.model.tensors import as_matrices, principal_extremes
 from weldpeak.tools.multiaxial.critical_plane.planes import TIE, Peaks, across
 
@@ -26,7 +26,7 @@ _LEVEL = 1e-7  # of the largest principal value: more than the rounding of `prin
 _IN_STEP = 0.01  # the second singular value of a proportional history, over the first
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Actions:
     """What a cycle does on some planes, in the unit of its tensors.
 
@@ -73,7 +73,7 @@ class Cycle(Protocol):
         """Whether all components swing in step at the point of this index."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sampled:
     """A `Cycle` of any form, at one point.
 
@@ -123,7 +123,7 @@ class Sampled:
         return _in_step(self.without_mean().tensors)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Harmonic:
     """A `Cycle` of one frequency, at many points. Every shear path is an ellipse.
 

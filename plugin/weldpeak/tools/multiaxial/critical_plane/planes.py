@@ -4,12 +4,11 @@ Take the principal directions at the instant when the largest principal value pe
 the first of them, tilted towards the third by the *off-angle* (Ronchei, eq. 2.1 to 2.3).
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, ranks
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen
 from weldpeak.model.tensors import as_matrices
 
 TIE = 1e-3  # of the largest principal value: peaks or eigenvalues so close count as equal
@@ -80,7 +79,7 @@ def across(normal: Floats) -> Floats:
     return np.linalg.svd(normal[None]).Vh[1:]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Axes:
     """The principal directions of the candidate planes. A point may have many candidates.
 
@@ -111,7 +110,7 @@ class Axes:
         return np.cos(angle)[..., None] * self.first + np.sin(angle)[..., None] * self.third
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Peaks:
     """The instants at which the largest principal value is highest. Every point has at least one.
 

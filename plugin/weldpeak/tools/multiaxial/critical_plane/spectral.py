@@ -9,12 +9,11 @@ The square of r is what the stress-based criterion implies. The printed first po
 of the material's own curves.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, unit
 from weldpeak.fatigue.spectral import RandomLoad
+from weldpeak.frozen import frozen_value
 from weldpeak.model.tensors import weights_between
 from weldpeak.tools.multiaxial.critical_plane.planes import SWEEP, across, check_ratio, off_angle
 
@@ -23,7 +22,7 @@ _UNDECIDED = 1e-4  # of the normal stress's variance: shears that differ by less
 _LEAST_MOMENT = 1e-300  # a direction without stress must not divide by zero
 
 
-@dataclass(frozen=True)
+@frozen_value
 class Verdict:
     """The result on the candidate plane of shortest life.
 
@@ -51,7 +50,7 @@ class Verdict:
     off_angle_deg: float
 
 
-@dataclass(frozen=True)
+@frozen_value
 class SpectralCriterion:
     """The criterion for one material.
 

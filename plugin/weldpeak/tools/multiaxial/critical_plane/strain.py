@@ -7,12 +7,11 @@ With the amplitudes eps_a(N) and gamma_a(N) of the axial and the torsional curve
 The weight 1/rho is inferred from the thesis's own results. The printed weight gives lives some 18 times those.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from weldpeak.arrays import Floats, Ints, group_argmin, rows
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.tools.multiaxial.critical_plane.cycle import Actions, Cycle
 from weldpeak.tools.multiaxial.critical_plane.planes import Axes, off_angle
 
@@ -26,7 +25,7 @@ _MOST_DUCTILITY = 10
 _STEEPEST_EXPONENT = -2
 
 
-@dataclass(frozen=True)
+@frozen_value
 class StrainLife:
     """The curve of Basquin, Manson and Coffin: amplitude = strength / modulus (2 N)^b + ductility (2 N)^c.
 
@@ -82,7 +81,7 @@ class StrainLife:
         return elastic + plastic
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Verdict:
     """The result at each point, on its plane of shortest life. Arrays have the shape (points,).
 
@@ -111,7 +110,7 @@ class Verdict:
     strength_ratio: Floats
 
 
-@dataclass(frozen=True)
+@frozen_value
 class StrainCriterion:
     """The criterion for one material. It knows no effect of the mean.
 

@@ -8,12 +8,12 @@ The life is where that reaches 1, as both limits follow their S-N lines. The lin
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from weldpeak.arrays import Floats, group_argmin, group_min
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.tools.multiaxial.critical_plane.cycle import Cycle
 from weldpeak.tools.multiaxial.critical_plane.planes import Axes, check_ratio, off_angle
 
@@ -22,7 +22,7 @@ _MOST_NEWTON_STEPS = 12
 _SETTLED = 1e-7  # in log life: after so small a step, the error is its square
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Verdict:
     """The result at each point, on its plane of highest utilisation. Arrays have the shape (points,).
 
@@ -55,7 +55,7 @@ class Verdict:
     lowest_utilisation: Floats
 
 
-@dataclass(frozen=True)
+@frozen_value
 class StressCriterion:
     """The criterion for one material.
 

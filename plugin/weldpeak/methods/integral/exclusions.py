@@ -1,0 +1,10 @@
+"""Why the notch integral may have no value at a station."""
+
+NO_RING = "no ring fits between the notch and the nearest surface, notch or support"
+NO_DISPLACEMENTS = "no displacements stored"
+MIXED_MATERIALS = "the ring is not of one isotropic material"
+PLASTICITY = "plastic or creep strain at the notch"
+CONTACT = "contact elements at the notch"
+LARGE_DEFLECTION = "large deflection is on"
+OTHER_MODULUS = "the stored stresses belong to another Young's modulus"
+NOT_ELASTIC = "the stored stresses do not follow from the displacements"
