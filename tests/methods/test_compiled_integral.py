@@ -35,7 +35,7 @@ def by_kernels(monkeypatch):
         calls = []
         call = machine_code.Kernel.__call__
         with monkeypatch.context() as patch:
-            patch.setattr(engine, "COMPILED_FROM_STATIONS", 0)
+            patch.setattr(engine, "COMPILED_FROM_VALUES", 0)
             patch.setattr(machine_code.Kernel, "__call__", lambda *given: calls.append(call(*given)))
             found = by_numpy(model, **options)
         assert calls
@@ -125,15 +125,15 @@ def test_a_missing_displacement_leaves_no_value(by_kernels, samples, monkeypatch
 RUN = """
 import json, sys, weldpeak
 from weldpeak.methods.integral import engine
-engine.COMPILED_FROM_STATIONS = int(sys.argv[2])
+engine.COMPILED_FROM_VALUES = int(sys.argv[2])
 stress = weldpeak.assess(sys.argv[1], method="integral").critical.eq_peak_mpa
 print(json.dumps([stress, "numba" in sys.modules, "llvmlite" in sys.modules]))
 """
 
 
-def in_a_new_process(path, from_stations=0):
+def in_a_new_process(path, from_values=0):
     """The critical stress; whether Numba was loaded, and whether LLVM was."""
-    command = [sys.executable, "-c", RUN, str(path), str(from_stations)]
+    command = [sys.executable, "-c", RUN, str(path), str(from_values)]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
@@ -154,7 +154,7 @@ def test_kernels_are_compiled_once_and_again_if_their_file_is_damaged(by_kernels
 
 
 def test_a_small_model_loads_no_compiler(samples):
-    assert in_a_new_process(samples / "tube_flange.rst", engine.COMPILED_FROM_STATIONS)[1:] == [False, False]
+    assert in_a_new_process(samples / "tube_flange.rst", engine.COMPILED_FROM_VALUES)[1:] == [False, False]
 
 
 def test_without_a_folder_for_the_kernels_numpy_does_the_work(samples, monkeypatch):

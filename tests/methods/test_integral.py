@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 import weldpeak
 from tests.support import models, notch_fields
-from weldpeak.methods.integral import evaluation
+from weldpeak.methods.integral.work import Quadrature
 from weldpeak.model.elements import element, quadrature
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import rotated
@@ -154,7 +154,7 @@ def test_weights_give_what_the_quadrature_gives(samples, monkeypatch, sample):
     monkeypatch.setattr(type(model.results), "displacements", lambda results, number: stored(results, number) + moved)
     found = []
     for from_sets in 2, 1:
-        monkeypatch.setattr(evaluation, "WEIGHTS_FROM_SETS", from_sets)
+        monkeypatch.setattr(Quadrature, "weights_from_sets", from_sets)
         points = [point for line in weldpeak.assess(model, method="integral").lines for point in line.points]
         found.append(np.array([point.integral.k for point in points if point.integral]))
     assert len(found[0]) > 3

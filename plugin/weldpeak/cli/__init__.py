@@ -1,15 +1,13 @@
 """The command line. Only here does weldpeak print errors or exit."""
 
-import atexit
-import gc
 import io
-import os
 import sys
 from difflib import get_close_matches
 from importlib import import_module
 
 import click
 
+from weldpeak.cli import process
 from weldpeak.errors import OUT_OF_MEMORY, WeldpeakError, printable
 from weldpeak.version import __version__
 
@@ -81,9 +79,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 def run() -> None:
     """As a process of its own."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads spin
-    gc.set_threshold(100_000)  # the collector would spend a tenth of a short run on the modules' objects
-    atexit.register(gc.freeze)
+    process.set_up()
     main()
 
 

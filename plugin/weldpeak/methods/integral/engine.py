@@ -7,7 +7,8 @@ from weldpeak.methods.integral.obstacles import ObstacleSearch
 from weldpeak.methods.integral.work import Quadrature
 from weldpeak.model.mesh import Mesh
 
-COMPILED_FROM_STATIONS = 1000  # for fewer, the kernels would hardly repay the seconds of their first compilation
+# Stations times result sets. For fewer, the kernels would hardly repay the seconds of their first compilation.
+COMPILED_FROM_VALUES = 1000
 
 
 class Engine(NamedTuple):
@@ -16,9 +17,9 @@ class Engine(NamedTuple):
     quadrature: type[Quadrature] = Quadrature
 
 
-def engine_for(mesh: Mesh, station_count: int) -> Engine:
+def engine_for(mesh: Mesh, value_count: int) -> Engine:
     """Either gives the same values, but for the rounding of single precision."""
-    if mesh.is_plane or station_count < COMPILED_FROM_STATIONS:
+    if mesh.is_plane or value_count < COMPILED_FROM_VALUES:
         return Engine()
 
     from weldpeak.methods.integral.compiled import machine_code, quadrature, searches  # loads LLVM

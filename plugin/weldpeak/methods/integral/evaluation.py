@@ -31,8 +31,6 @@ from weldpeak.model.mesh import Mesh
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.tips import TipElements
 
-WEIGHTS_FROM_SETS = 9  # for fewer, building them takes longer than the quadrature
-
 _WHERE_NO_DUAL = [0, 0, 0, np.nan]  # a mode that is not singular has no K, but T is unknown except at a crack
 _SETS_AT_ONCE = 8  # a transient run has more than fit into memory
 
@@ -118,13 +116,16 @@ class NotchIntegral:
             mesh, self.welds, self.front, self.rings, self.domain, self.on_plane, self.poisson, self.axisymmetric
         )
         motion = LineMotion(mesh, self.welds.stations, self.tip_elements, self.poisson, self.axisymmetric)
-        if len(sets) < WEIGHTS_FROM_SETS:
-            quadrature = self.engine.quadrature(batches, duals, motion)
-            return quadrature.work([*in_parallel(displacements, sets), mesh.coordinates])
-
-        from weldpeak.methods.integral.weights import Weights  # slow to load
-
-        weights = Weights.of(batches, duals, motion)
         groups = [sets[first : first + _SETS_AT_ONCE] for first in range(0, len(sets), _SETS_AT_ONCE)]
-        of_groups = in_parallel(lambda group: weights.work([displacements(number) for number in group]), groups)
-        return np.concatenate([*of_groups, weights.work([mesh.coordinates])], axis=1)
+        if len(sets) < self.engine.quadrature.weights_from_sets:
+            work = self.engine.quadrature(batches, duals, motion).work
+        else:
+            from weldpeak.methods.integral.weights import Weights  # slow to load
+
+            work = Weights.of(batches, duals, motion).work
+
+        def of_group(group: Sequence[int]) -> Floats:
+            expansion = [mesh.coordinates] if group is groups[-1] else []
+            return work([*in_parallel(displacements, group), *expansion])
+
+        return np.concatenate(in_parallel(of_group, groups), axis=1)

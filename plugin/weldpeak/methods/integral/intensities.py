@@ -67,7 +67,7 @@ def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intens
     plane_state = _plane_state(survey)
     axisymmetric = plane_state == "axisymmetric"
     front = NotchFront.of(survey.welds, axisymmetric)
-    engine = engine_for(model.mesh, int(selected.sum()))
+    engine = engine_for(model.mesh, int(selected.sum()) * len(survey.sets))
     rings = choose_rings(
         survey.welds, front, survey.tips, survey.on_plane, survey.supported_nodes, selected, engine.obstacle_search
     )

@@ -23,6 +23,8 @@ _Sum = tuple[int, Ints, Floats]  # a row, some stations (n,), and what each gets
 class Quadrature:
     """Sums the terms of `integrands` for all stations."""
 
+    weights_from_sets = 9  # for fewer, building `Weights` takes longer than the quadrature
+
     batches: Batches
     duals: Duals
     line_motion: LineMotion

@@ -39,7 +39,8 @@ class RstResults:
     nodal_angles: Floats
 
     def corner_stresses(self, elements: Ints, result_set: int) -> Floats:
-        stresses = np.full((len(elements), self.mesh.corners.shape[1], 6), np.nan)
+        size = len(elements), self.mesh.corners.shape[1], 6
+        pieces = []
         # A layered element stores its top and bottom layer, in the axes of those layers.
         layered = self.mesh.is_layered(elements)
         for part in self.parts:
@@ -48,10 +49,12 @@ class RstResults:
                 for shape, chosen in self.mesh.by_shape(elements[found]):
                     chosen = chosen[(tables[chosen, STRESS] != 0) & ~layered[found[chosen]]]
                     own = _as_slice(chosen)
-                    values = _stresses(records, bases[own], tables[own], shape)
-                    if values.shape == stresses.shape:
-                        return values
-                    stresses[found[chosen], : values.shape[1]] = values
+                    pieces.append((found[own], _stresses(records, bases[own], tables[own], shape)))
+        if pieces and pieces[0][1].shape == size:
+            return pieces[0][1]
+        stresses = np.full(size, np.nan)
+        for rows, values in pieces:
+            stresses[rows, : values.shape[1]] = values
         return stresses
 
     def midside_stresses(self, nodes: Ints, result_set: int) -> None:
@@ -97,7 +100,10 @@ class RstResults:
         numbers, freedoms = np.divmod(distinct(4 * numbers + freedoms), 4)
         nodes = positions(self.mesh.node_numbers, numbers)
         nodes, freedoms = nodes[nodes >= 0], freedoms[nodes >= 0]
-        return Constraints(nodes, turned_axes(self.nodal_angles[nodes])[np.arange(len(nodes)), :, freedoms - 1])
+        directions = np.eye(3).take(freedoms - 1, 0)
+        turned = np.flatnonzero(positions(self._turned_nodes, nodes) >= 0)
+        directions[turned] = np.einsum("nij,nj->ni", turned_axes(self.nodal_angles[nodes[turned]]), directions[turned])
+        return Constraints(nodes, directions)
 
     @cached_property
     def _nodes_of(self) -> dict[Part, Ints]:
@@ -106,7 +112,7 @@ class RstResults:
 
     @cached_property
     def _turned_nodes(self) -> Ints:
-        return distinct(np.nonzero(self.nodal_angles)[0])
+        return distinct(np.nonzero(self.nodal_angles)[0]) if self.nodal_angles.any() else np.zeros(0, int)
 
     def element_tables(
         self, part: Part, records: Records, header: SetHeader, elements: Ints

@@ -9,10 +9,10 @@ from weldpeak.cores import in_parallel
 from weldpeak.methods.integral.batches import SINGLE
 from weldpeak.methods.integral.compiled.machine_code import Kernel
 from weldpeak.methods.integral.compiled.tables import (
-    SLOT,
+    PLACE,
     WIDTH,
+    AtSlots,
     Cells,
-    Motions,
     NearbyStations,
     PackedRule,
     Scratch,
@@ -31,30 +31,32 @@ _ON_FLANKS = Kernel("at_slots", "on_flanks")
 class CompiledQuadrature(Quadrature):
     """For a solid model."""
 
+    weights_from_sets = 200
+
     def work(self, loads: Sequence[Floats]) -> Floats:
         batches = self.batches
         domain = batches.domain
         arcs = self._arcs()
         nearby = NearbyStations.of(batches)
         of_line = in_parallel(self.line_motion.of, loads)
-        work = np.zeros((len(arcs), PRESSURE + 1, len(loads)))
+        work = np.zeros((len(arcs), PRESSURE, len(loads), WIDTH), SINGLE)
         on_flanks = np.zeros((len(arcs), len(loads), WIDTH), SINGLE)
 
         def add(group: Group) -> None:
-            motions = self._motions(arcs, group, loads, of_line)
-            forces = np.zeros(motions.relative.shape)
+            at_slots = self._at_slots(arcs, group, loads, of_line)
+            forces = np.zeros((len(at_slots.places), len(loads), 3))
             for rule, entries in batches.elements_among(group.entries):
                 cells = self._cells(group, entries, domain.slots_of(batches.mesh, rule.kind, entries))
-                _IN_ELEMENTS(arcs, PackedRule.of(rule), cells, motions, Scratch.for_cells(cells, loads), work, forces)
+                _IN_ELEMENTS(arcs, PackedRule.of(rule), cells, at_slots, Scratch.for_cells(cells, loads), work, forces)
             for rule, entries, faces in batches.faces_among(group.entries):
                 cells = self._cells(group, entries, batches.slots_of_faces(rule, entries, faces))
-                _ON_FACES(arcs, PackedRule.of(rule), cells, motions, Scratch.for_cells(cells, loads), work)
-            _ON_FLANKS(nearby.windows, domain.slot_arcs[group.slots], motions.slots, forces, on_flanks)
+                _ON_FACES(arcs, PackedRule.of(rule), cells, at_slots, Scratch.for_cells(cells, loads), work)
+            _ON_FLANKS(nearby.windows, domain.slot_arcs[group.slots], at_slots.places, forces, on_flanks)
 
         in_parallel(add, domain.groups)
-        by_station = on_flanks.swapaxes(1, 2)[nearby.exist]
-        np.add.at(work[:, PRESSURE], nearby.stations[nearby.exist], by_station.astype(float))
-        return work.transpose(1, 2, 0)
+        pressure = np.zeros((len(arcs), len(loads)))
+        np.add.at(pressure, nearby.stations[nearby.exist], on_flanks.swapaxes(1, 2)[nearby.exist].astype(float))
+        return np.array([*work.sum(axis=-1, dtype=float).transpose(1, 2, 0), pressure.T])
 
     def _arcs(self) -> Array:
         batches = self.batches
@@ -76,16 +78,16 @@ class CompiledQuadrature(Quadrature):
             changes=np.isin(front.lines, front.lines[self.duals.changes]),  # anywhere on its line
         )
 
-    def _motions(self, arcs: Array, group: Group, loads: Sequence[Floats], of_line: list[Floats]) -> Motions:
+    def _at_slots(self, arcs: Array, group: Group, loads: Sequence[Floats], of_line: list[Floats]) -> AtSlots:
         domain = self.batches.domain
         slot_arcs = domain.slot_arcs[group.slots]
         nodes = domain.slot_nodes[group.slots]
-        motions = Motions(np.empty(len(nodes), SLOT), *np.empty((2, len(nodes), len(loads), 3)))
+        at_slots = AtSlots(np.empty(len(nodes), PLACE), np.empty((len(nodes), 1 + 2 * len(loads), 3)))
         centres = domain.centres.take(domain.slot_elements[group.slots], 0)
-        _LOCATE(arcs, slot_arcs, self.batches.mesh.coordinates.take(nodes, 0), centres, motions.slots)
+        _LOCATE(arcs, slot_arcs, self.batches.mesh.coordinates.take(nodes, 0), centres, at_slots)
         for case, displacements in enumerate(loads):
-            _SPLIT(arcs, slot_arcs, of_line[case], displacements.take(nodes, 0), case, motions)
-        return motions
+            _SPLIT(arcs, slot_arcs, of_line[case], displacements.take(nodes, 0), case, at_slots)
+        return at_slots
 
     def _cells(self, group: Group, entries: Ints, slots: Ints) -> Cells:
         domain = self.batches.domain

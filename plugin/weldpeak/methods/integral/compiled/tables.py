@@ -13,9 +13,10 @@ Record = Any  # a row of a structured array
 
 WIDTH = 16  # lanes: so many points are evaluated at once
 VALUE = 0  # among the rows of a `PackedRule`; the derivatives by each own coordinate follow
+POINTS = 0  # the first of `AtSlots.fields`
 
 # A node as part of a ring, seen from its nearest arc. `probe` is the motion of `batches.Probe`.
-SLOT = np.dtype([("point", float, 3), ("probe", float, 3), ("radius", float), ("along", float)])
+PLACE = np.dtype([("probe", float, 3), ("radius", float), ("along", float)])
 
 
 def arc_table(front: NotchFront, **others: Array) -> Array:
@@ -160,12 +161,19 @@ class Reached(NamedTuple):
         return cls(np.empty((count, 3), np.int32), np.zeros(count, np.int32), np.zeros(1, np.int32))
 
 
-class Motions(NamedTuple):
-    """At the slots of those lines. The first is a table of `SLOT`; the others are (slots, loads, 3), in mm."""
+class AtSlots(NamedTuple):
+    """At the slots of those lines.
 
-    slots: Array
-    relative: Floats
-    carried: Floats
+    Attributes
+    ----------
+    places : (slots,)
+        Records of `PLACE`.
+    fields : (slots, fields, 3)
+        In mm: the `POINTS`; then, for each load, its `relative_field` and its `carried_field`.
+    """
+
+    places: Array
+    fields: Floats
 
 
 class Scratch(NamedTuple):
@@ -173,14 +181,16 @@ class Scratch(NamedTuple):
 
     Attributes
     ----------
-    nodal : (fields, nodes, 3)
-        The offsets from the arc's middle; then, for each load, the relative and the carried motion.
+    origins : (fields, 3)
+    nodal : (nodes, fields, 3)
+        The `AtSlots.fields`, less their origins.
     states : (loads, 7, 3, lanes)
         The displacement, the rows of the stress, and those of the carried strain.
     terms : (4 modes, loads, 3, lanes)
         The factors of the weight and of its two slopes.
     """
 
+    origins: Floats
     nodal: Floats
     states: Floats
     terms: Floats
@@ -188,5 +198,6 @@ class Scratch(NamedTuple):
     @classmethod
     def for_cells(cls, cells: Cells, loads: Sequence[Floats]) -> "Scratch":
         count = len(loads)
-        shapes = (1 + 2 * count, cells.slots.shape[1], 3), (count, 7, 3, WIDTH), (4, count, 3, WIDTH)
-        return cls(*(np.zeros(shape, SINGLE) for shape in shapes))
+        fields = 1 + 2 * count
+        shapes = (cells.slots.shape[1], fields, 3), (count, 7, 3, WIDTH), (4, count, 3, WIDTH)
+        return cls(np.zeros((fields, 3)), *(np.zeros(shape, SINGLE) for shape in shapes))

@@ -4,54 +4,55 @@ import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
 from weldpeak.methods.integral.compiled.source.arcs import element_angle, place_of
+from weldpeak.methods.integral.compiled.source.cell import carried_field, relative_field
 from weldpeak.methods.integral.compiled.source.compiler import called
 from weldpeak.methods.integral.compiled.source.formulas import opening_motion, polar_at, share_of_end, weights
 from weldpeak.methods.integral.compiled.source.lanes import load, store
-from weldpeak.methods.integral.compiled.tables import Motions
+from weldpeak.methods.integral.compiled.tables import POINTS, AtSlots
 from weldpeak.methods.integral.vectors import combined, dot, matrix, minus, scaled, vector
 
 
 @called
-def locate(arcs: Array, slot_arcs: Ints, points: Floats, centres: Floats, slots: Array) -> None:
-    """Fills the table of `slots` from their `points`, and the `centres` of an element at each; both (slots, 3)."""
+def locate(arcs: Array, slot_arcs: Ints, points: Floats, centres: Floats, at_slots: AtSlots) -> None:
+    """Fills the places and `points`. The `centres` are those of an element at each; both are (slots, 3)."""
     for row, index in enumerate(slot_arcs):
         arc = arcs[index]
         polar = polar_at(index, place_of(arc, vector(points[row])), arc.curvature, element_angle(arc, centres[row]))
         opening = opening_motion(polar, (arc.bisector_angles[0] + arc.bisector_angles[1]) / 2)
         probe = combined(scaled(opening, polar.basis[1]), matrix(arc.axes))
-        slot = slots[row]
+        slot = at_slots.places[row]
         slot.radius = polar.radius
         slot.along = polar.place.along
         for axis in range(3):
-            slot.point[axis] = points[row, axis]
+            at_slots.fields[row, POINTS, axis] = points[row, axis]
             slot.probe[axis] = probe[axis]
 
 
 @called
-def split(arcs: Array, slot_arcs: Ints, of_line: Floats, displacements: Floats, case: int, motions: Motions) -> None:
+def split(arcs: Array, slot_arcs: Ints, of_line: Floats, displacements: Floats, case: int, at_slots: AtSlots) -> None:
     """Splits one load's `displacements` (slots, 3) into the line's motion and the rest, as `LineMotion.blend` says."""
     for row, start in enumerate(slot_arcs):
         end = arcs[start].end
-        slot = motions.slots[row]
-        share = share_of_end(slot.along, arcs[start].length)
-        from_start = minus(vector(slot.point), vector(arcs[start].point))
-        from_end = minus(vector(slot.point), vector(arcs[end].point))
+        fields = at_slots.fields[row]
+        share = share_of_end(at_slots.places[row].along, arcs[start].length)
+        from_start = minus(vector(fields[POINTS]), vector(arcs[start].point))
+        from_end = minus(vector(fields[POINTS]), vector(arcs[end].point))
         for axis in range(3):
             with_start = of_line[start, 0, axis] + dot(from_start, vector(of_line[start, 1:, axis]))
             with_end = of_line[end, 0, axis] + dot(from_end, vector(of_line[end, 1:, axis]))
             carried = (1 - share) * with_start + share * with_end
-            motions.carried[row, case, axis] = carried
-            motions.relative[row, case, axis] = displacements[row, axis] - carried
+            fields[carried_field(case), axis] = carried
+            fields[relative_field(case), axis] = displacements[row, axis] - carried
 
 
 @called
-def on_flanks(windows: Floats, slot_arcs: Ints, slots: Array, forces: Floats, sums: Floats) -> None:
+def on_flanks(windows: Floats, slot_arcs: Ints, places: Array, forces: Floats, sums: Floats) -> None:
     """Adds what the `forces` (slots, loads, 3) do on the probe to the `sums` (arcs, loads, lanes).
 
     The lanes are the stations round each arc, whose `windows` are those of `NearbyStations`.
     """
     for row, index in enumerate(slot_arcs):
-        slot = slots[row]
+        slot = places[row]
         shapes = (
             load(windows, (index, 1)),
             load(windows, (index, 2)),

@@ -5,8 +5,8 @@ import numpy as np
 from weldpeak.arrays import Array, Floats, Ints
 from weldpeak.methods.integral.compiled.source.compiler import called, inlined
 from weldpeak.methods.integral.compiled.source.formulas import place_beside, polar_at, weights
-from weldpeak.methods.integral.compiled.source.lanes import Lanes, load
-from weldpeak.methods.integral.compiled.tables import VALUE, Motions, PackedRule, Record
+from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, store
+from weldpeak.methods.integral.compiled.tables import POINTS, VALUE, PackedRule, Record, Scratch
 from weldpeak.methods.integral.polar import MOST_ARCS, Polar
 from weldpeak.methods.integral.vectors import (
     Matrix,
@@ -17,8 +17,6 @@ from weldpeak.methods.integral.vectors import (
     scaled,
     vector,
 )
-
-OFFSETS = 0  # the first field of `Scratch.nodal`
 
 
 @inlined
@@ -40,19 +38,17 @@ def slots_for(rule: PackedRule, slots: Ints, node: int) -> tuple[int, int]:
 
 
 @called
-def gather(arc: Record, rule: PackedRule, slots: Ints, motions: Motions, nodal: Floats) -> None:
+def gather(arc: Record, rule: PackedRule, slots: Ints, fields: Floats, scratch: Scratch) -> None:
     """Fills `nodal`. Single precision must not meet a large translation, so the carried motion starts at 0."""
+    for axis in range(3):
+        scratch.origins[POINTS, axis] = arc.middle[axis]
+        for case in range(len(scratch.states)):
+            scratch.origins[carried_field(case), axis] = fields[slots[0], carried_field(case), axis]
     for node in range(len(slots)):
         first, second = slots_for(rule, slots, node)
-        for axis in range(3):
-            point = (motions.slots[first].point[axis] + motions.slots[second].point[axis]) / 2
-            nodal[OFFSETS, node, axis] = point - arc.middle[axis]
-        for case in range(motions.relative.shape[1]):
-            for axis in range(3):
-                relative = (motions.relative[first, case, axis] + motions.relative[second, case, axis]) / 2
-                carried = (motions.carried[first, case, axis] + motions.carried[second, case, axis]) / 2
-                nodal[relative_field(case), node, axis] = relative
-                nodal[carried_field(case), node, axis] = carried - motions.carried[slots[0], case, axis]
+        for index in range(scratch.origins.size):
+            mean = (fields[first].flat[index] + fields[second].flat[index]) / 2
+            scratch.nodal[node].flat[index] = mean - scratch.origins.flat[index]
 
 
 @inlined
@@ -86,7 +82,7 @@ def differentiated(shapes: Floats, nodal: Floats) -> Matrix:
 @inlined
 def polar_of(arc: Record, index: int, shapes: Floats, nodal: Floats, angle: float) -> Polar:
     """Of one pack of points, beside the arc of this `index`. `angle` is the element's."""
-    offsets = along_rows(matrix(arc.axes), interpolated(shapes, nodal[OFFSETS]))
+    offsets = along_rows(matrix(arc.axes), interpolated(shapes, nodal[:, POINTS]))
     return polar_at(index, place_beside(arc.curvature, offsets), arc.curvature, angle)
 
 
@@ -111,7 +107,7 @@ def _first_window(arcs: Array, index: int, from_start: float) -> tuple[int, floa
 
 @called
 def add_to_stations(arcs: Array, index: int, radius: Lanes, along: Lanes, terms: Floats, work: Floats) -> None:
-    """Adds the weighted `terms` of a pack of points to the `work` (stations, rows, loads) of each station in reach."""
+    """Adds the weighted `terms` of a pack of points to the `work` (stations, modes, loads, lanes) in reach."""
     from_start = along + arcs[index].length / 2
     furthest = np.max(from_start)
     station, position = _first_window(arcs, index, np.min(from_start))
@@ -123,8 +119,9 @@ def add_to_stations(arcs: Array, index: int, radius: Lanes, along: Lanes, terms:
         for mode in range(len(terms)):
             if applies(arcs, index, mode):
                 for case in range(terms.shape[1]):
-                    weighted = weight * load(terms, (mode, case, 0)) + by_radius * load(terms, (mode, case, 1))
-                    work[station, mode, case] += np.sum(weighted + by_position * load(terms, (mode, case, 2)))
+                    total = load(work, (station, mode, case)) + weight * load(terms, (mode, case, 0))
+                    total += by_radius * load(terms, (mode, case, 1)) + by_position * load(terms, (mode, case, 2))
+                    store(work, (station, mode, case), total)
         position += arcs[station].length
         station = arcs[station].after
         if station < 0 or position - arcs[station].halves[0] >= furthest:

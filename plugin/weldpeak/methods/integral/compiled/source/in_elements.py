@@ -16,7 +16,7 @@ from weldpeak.methods.integral.compiled.source.terms import (
     store_vector,
     terms_of,
 )
-from weldpeak.methods.integral.compiled.tables import Cells, Motions, PackedRule, Scratch
+from weldpeak.methods.integral.compiled.tables import POINTS, AtSlots, Cells, PackedRule, Scratch
 from weldpeak.methods.integral.polar import Polar
 from weldpeak.methods.integral.vectors import (
     Matrix,
@@ -37,30 +37,30 @@ _DISPLACEMENT, _STRESS, _CARRIED = 0, 1, 4  # where each starts in `Scratch.stat
 
 @called
 def in_elements(
-    arcs: Array, rule: PackedRule, cells: Cells, motions: Motions, scratch: Scratch, work: Floats, forces: Floats
+    arcs: Array, rule: PackedRule, cells: Cells, at_slots: AtSlots, scratch: Scratch, work: Floats, forces: Floats
 ) -> None:
-    """Adds to the `work` (stations, rows, loads), and to the `forces` (slots, loads, 3)."""
+    """Adds to the `work` (stations, modes, loads, lanes), and to the `forces` (slots, loads, 3)."""
     nodal = scratch.nodal
     for row, index in enumerate(cells.arcs):
         arc = arcs[index]
         slots = cells.slots[row]
-        cell.gather(arc, rule, slots, motions, nodal)
+        cell.gather(arc, rule, slots, at_slots.fields, scratch)
         angle = element_angle(arc, cells.centres[row])
-        has_node_within = _has_node_within(slots, motions, arc.largest_ring)
+        has_node_within = _has_node_within(slots, at_slots, arc.largest_ring)
         for pack, shapes in enumerate(rule.shapes):
             polar = cell.polar_of(arc, index, shapes, nodal, angle)
             has_point_within = np.min(polar.radius) < arc.largest_ring
             if not (has_point_within or has_node_within):
                 continue
             basis = product(polar.basis, matrix(arc.axes))
-            inverse, determinant = _inverse(cell.differentiated(shapes, nodal[cell.OFFSETS]))
+            inverse, determinant = _inverse(cell.differentiated(shapes, nodal[:, POINTS]))
             to_polar = product(inverse, transposed(basis))
             volumes = np.abs(determinant) * load(rule.weights, (pack,))
             for case in range(len(scratch.states)):
-                relative = _doubled_strain(shapes, nodal[cell.relative_field(case)], basis, to_polar)
-                carried = _doubled_strain(shapes, nodal[cell.carried_field(case)], basis, to_polar)
+                relative = _doubled_strain(shapes, nodal[:, cell.relative_field(case)], basis, to_polar)
+                carried = _doubled_strain(shapes, nodal[:, cell.carried_field(case)], basis, to_polar)
                 stress = _hooke(added(relative, carried), arc.poisson)
-                displacement = along_rows(basis, cell.interpolated(shapes, nodal[cell.relative_field(case)]))
+                displacement = along_rows(basis, cell.interpolated(shapes, nodal[:, cell.relative_field(case)]))
                 store_vector(scratch.states, case, _DISPLACEMENT, displacement)
                 store_matrix(scratch.states, case, _STRESS, stress)
                 store_matrix(scratch.states, case, _CARRIED, carried)
@@ -72,9 +72,9 @@ def in_elements(
 
 
 @inlined
-def _has_node_within(slots: Ints, motions: Motions, radius: float) -> bool:
+def _has_node_within(slots: Ints, at_slots: AtSlots, radius: float) -> bool:
     for slot in slots:  # noqa: SIM110 - Numba compiles no generator
-        if slot >= 0 and motions.slots[slot].radius < radius:
+        if slot >= 0 and at_slots.places[slot].radius < radius:
             return True
     return False
 

@@ -1,0 +1,29 @@
+"""Sets up a process that runs nothing but weldpeak. A program that imports weldpeak keeps its own settings."""
+
+import atexit
+import ctypes
+import gc
+import os
+import sys
+
+# The GNU C library's options, by their numbers in malloc.h, with values in bytes.
+_MALLOC_OPTIONS = {
+    -1: 64 << 20,  # M_TRIM_THRESHOLD: so much may lie free before it goes back to the system
+    -2: 16 << 20,  # M_TOP_PAD: and so much is kept then
+    -3: 32 << 20,  # M_MMAP_THRESHOLD: a smaller array reuses freed memory
+}
+
+
+def set_up() -> None:
+    """Before NumPy is loaded."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads spin
+    gc.set_threshold(100_000)  # the collector would spend a tenth of a short run on the modules' objects
+    atexit.register(gc.freeze)
+    _reuse_freed_memory()
+
+
+def _reuse_freed_memory() -> None:
+    """Otherwise each of NumPy's intermediate arrays gets fresh pages from Linux, at up to a fifth of a run's time."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for option, value in _MALLOC_OPTIONS.items():
+            set_option(option, value)
