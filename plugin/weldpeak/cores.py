@@ -5,11 +5,14 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+LARGE_FROM_ELEMENTS = 50_000  # for fewer, starting a thread takes as long as a pass over them
 
 _MOST_THREADS = 4  # beyond that they mostly wait for the interpreter, and each needs its own memory
 _AHEAD = 2  # results for each thread that may wait to be taken
@@ -41,14 +44,32 @@ def each_in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> I
     context = contextvars.copy_context()  # it holds NumPy's handling of floating-point errors
     context.run(_IS_SPREAD.set, True)
     waiting: deque[Future[Result]] = deque()
-    # OpenBLAS has returned wrong products to concurrent callers, but only with threads of its own (numpy issue 29391).
-    with _native_threads().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as executor:
+    with _pool(threads) as executor:
         for item in items:
             waiting.append(executor.submit(context.copy().run, work, item))
             if len(waiting) > _AHEAD * threads:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+
+def side_by_side(first: Callable[[], Item], second: Callable[[], Result], is_worth_it: bool) -> tuple[Item, Result]:
+    """The results of two steps that do not need each other. The first runs on this thread, and its error comes first.
+
+    Either may spread its own work. Then each fills the other's pauses.
+    """
+    if not is_worth_it or thread_count() < 2:
+        return first(), second()
+    with _pool(1) as executor:
+        pending = executor.submit(contextvars.copy_context().run, second)
+        return first(), pending.result()
+
+
+@contextmanager
+def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
+    # OpenBLAS has returned wrong products to concurrent callers, but only with threads of its own (numpy issue 29391).
+    with _native_threads().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as executor:
+        yield executor
 
 
 @cache

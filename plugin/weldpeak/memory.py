@@ -27,6 +27,7 @@ class Memory:
         compute
             Does the step.
         """
-        if not self.holds(step, inputs):
-            self._steps[step] = inputs, compute()
-        return self._steps[step][1]
+        kept = self._steps.get(step)  # read once, as another thread may replace it
+        if kept is None or kept[0] != inputs:
+            kept = self._steps[step] = inputs, compute()
+        return kept[1]

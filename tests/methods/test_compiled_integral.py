@@ -11,12 +11,14 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import weldpeak
+from benchmarks.panel import stiffened_panel
 from benchmarks.validation import structures
 from tests.support import notch_fields
 from weldpeak.methods.integral import engine, method
-from weldpeak.methods.integral.compiled import machine_code
+from weldpeak.methods.integral.compiled import machine_code, quadrature
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import rotated
+from weldpeak.tools.joints.rst_writer import write_rst
 
 SOLIDS = [(shape, quadratic) for shape in Shape if shape >= Shape.TETRAHEDRON for quadratic in (False, True)]
 
@@ -29,17 +31,13 @@ def uncorrected(monkeypatch):
 
 @pytest.fixture
 def by_kernels(monkeypatch):
-    """Gives K, T and the ring's radius (points, 5) at every point of a model, and fails if no kernel ran."""
+    """Gives K, T and the ring's radius (points, 5) at every point of a model, and fails if a kernel cannot run."""
 
     def intensities(model, **options):
-        calls = []
-        call = machine_code.Kernel.__call__
         with monkeypatch.context() as patch:
             patch.setattr(engine, "COMPILED_FROM_VALUES", 0)
-            patch.setattr(machine_code.Kernel, "__call__", lambda *given: calls.append(call(*given)))
-            found = by_numpy(model, **options)
-        assert calls
-        return found
+            patch.setattr(engine.Quadrature, "work", lambda *_: pytest.fail("NumPy stood in"))
+            return by_numpy(model, **options)
 
     return intensities
 
@@ -162,3 +160,21 @@ def test_without_a_folder_for_the_kernels_numpy_does_the_work(samples, monkeypat
     monkeypatch.setenv("WELDPEAK_CACHE", os.fspath(path))  # a file, so that no folder can be made in it
     expected = weldpeak.assess(path, method="integral").critical.eq_peak_mpa
     assert in_a_new_process(path)[:2] == [pytest.approx(expected, rel=1e-6), False]
+
+
+def test_if_the_compiler_fails_numpy_does_the_work(samples, tmp_path, monkeypatch):
+    expected = by_numpy(samples / "cruciform.rst")
+    monkeypatch.setenv("WELDPEAK_CACHE", str(tmp_path))
+    monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)
+    monkeypatch.setattr(quadrature, "_SPLIT", machine_code.Kernel("at_slots", "unknown"))
+    monkeypatch.setattr(machine_code, "_compile", lambda *_: 1 / 0)
+    np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
+
+
+def test_many_sets_give_what_each_gives_alone(by_kernels, tmp_path):
+    """The sets are multiples of the first, by the cosine of their index. The last is not in the first batch."""
+    write_rst(tmp_path / "panel.rst", stiffened_panel(4000, sets=11))
+    model = weldpeak.read(tmp_path / "panel.rst")
+    of_first = by_numpy(model, envelope="1,zero")[:, :3]
+    assert_same(by_kernels(model, envelope="all")[:, :3], np.ptp(np.cos(np.arange(11))) * of_first)
+    assert_same(by_kernels(model, envelope="2,3,5,6,7,8,9,10,11,zero")[:, :3], (np.cos(6) - np.cos(9)) * of_first)

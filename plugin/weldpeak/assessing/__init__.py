@@ -15,9 +15,10 @@ from weldpeak.assessing.scope import choose_scope
 from weldpeak.assessing.sizing import with_sized_welds
 from weldpeak.assessing.source import LoadedResult, Reading
 from weldpeak.assessing.submodels import with_submodels
-from weldpeak.assessing.verdict import find_coverage, judge
+from weldpeak.assessing.verdict import Checks, find_coverage, judge, on_surface
 from weldpeak.assessing.weld_choices import ChosenWelds
 from weldpeak.assessment import Assessment
+from weldpeak.cores import LARGE_FROM_ELEMENTS, side_by_side
 from weldpeak.methods.case import Case, Progress, Task
 from weldpeak.methods.psm.method import screen
 from weldpeak.model.model import Model
@@ -87,8 +88,9 @@ class Assessor:
 
     def _assess(self, settings: Settings, progress: Progress) -> Assessment:
         case = self.case(settings, progress)
-        choice = choose(case)
-        checks = run_checks(case, choice)
+        is_large = len(case.survey.model.mesh.shapes) * len(case.loading.sets) > LARGE_FROM_ELEMENTS
+        choice, checks = side_by_side(partial(choose, case), partial(_whatever_the_method, case), is_large)
+        checks = counting_under(choice, checks)
         table = tabulate(case, choice, checks)
         bounds = find_bounds(case, checks, table)
         while (refined := with_submodels(case, choice, checks, table, bounds)) is not choice:
@@ -138,3 +140,10 @@ class Assessor:
         progress("Reading the stresses")
         refusals.check_stresses(task)
         return Case(**vars(task), screening=screen(task))
+
+
+def _whatever_the_method(case: Case) -> Checks:
+    """The further checks. The peaks on the surface are found too, and remembered for the verdict."""
+    if len(case.survey.model.mesh.shapes):
+        on_surface.surface_peaks(case)
+    return run_checks(case)

@@ -57,19 +57,19 @@ class CheckResult:
     counts: Bools
 
 
-def run_checks(case: Case, choice: Choice) -> dict[Check[Any], CheckResult]:
-    """The checks that run beside every method."""
+def run_checks(case: Case) -> dict[Check[Any], CheckResult]:
+    """The checks that run beside every method. They count nowhere until `counting_under` says so."""
     results = {}
     for check in CHECKS.values():
         stresses = check.evaluate(case, check.applies(case))
         lives = compute_lives(stresses.law, stresses.signed, stresses.mode_mpa, case.loading, case.criteria)
         is_certain = check.is_certain(case)
-        results[check] = CheckResult(stresses, lives, is_certain, is_certain & choice.has_result)
+        results[check] = CheckResult(stresses, lives, is_certain, np.zeros(case.count, bool))
     return results
 
 
 def counting_under(choice: Choice, checks: dict[Check[Any], CheckResult]) -> dict[Check[Any], CheckResult]:
-    """The same checks, after the choice has given further stations a result."""
+    """The same checks, counting where the choice has given a result."""
     return {check: replace(result, counts=result.is_certain & choice.has_result) for check, result in checks.items()}
 
 

@@ -3,16 +3,17 @@
 VTK's own reader hangs or crashes the process on a damaged header, and decodes every array whether needed or not.
 """
 
-import binascii
 import itertools
 import lzma
 import re
 import warnings
-import zlib
 from collections.abc import Callable
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+import pybase64
+from isal import isal_zlib
 
 from weldpeak.arrays import Array
 from weldpeak.cores import in_parallel
@@ -34,17 +35,17 @@ def _lz4(block: memoryview, size: int) -> bytes:
 
 # Each is told the most that it may give.
 _DECOMPRESSORS: dict[str, Callable[[memoryview, int], bytes]] = {
-    "vtkZLibDataCompressor": lambda block, size: zlib.decompressobj().decompress(block, size + 1),
+    "vtkZLibDataCompressor": lambda block, size: isal_zlib.decompressobj().decompress(block, size + 1),
     "vtkLZMADataCompressor": lambda block, size: lzma.LZMADecompressor(memlimit=1 << 28).decompress(block, size + 1),
     "vtkLZ4DataCompressor": _lz4,
 }
-DAMAGE = (
+DAMAGE: tuple[Any, ...] = (
     ValueError,
     LookupError,
     TypeError,
     OverflowError,
     ElementTree.ParseError,
-    zlib.error,
+    isal_zlib.error,
     lzma.LZMAError,
     DeprecationWarning,
 )
@@ -126,4 +127,4 @@ def _from_base64(text: bytes) -> memoryview:
     split = text.find(b"=") + 1
     split += text.startswith(b"=", split)
     parts = memoryview(text)[:split], memoryview(text)[split:]
-    return memoryview(b"".join(filter(None, map(binascii.a2b_base64, parts))))
+    return memoryview(b"".join(filter(None, map(pybase64.b64decode, parts))))

@@ -69,17 +69,17 @@ class Walkers:
             Where, in mm. Meaningless for a lost walker.
         """
         faces = self.halves // 4
-        corners = surface.points[surface.corners[faces]]
-        heights = dot(corners - self.points[:, None], self.plane_normals[:, None])
+        corners = surface.points.take(surface.corners.take(faces, 0).T, 0)
+        heights = dot(corners - self.points, self.plane_normals)
         # Nodes in the plane count as above it on every face, whatever the rounding.
-        above = heights > -_IN_PLANE * np.abs(heights).max(axis=1, keepdims=True)
-        falls = above & ~np.roll(above, -1, axis=1)
+        above = heights > -_IN_PLANE * np.abs(heights).max(axis=0)
+        falls = above & ~np.roll(above, -1, axis=0)
 
-        walker = np.arange(len(corners))
-        side = falls.argmax(axis=1)
-        found = falls[walker, side]
-        start = (walker, side)
-        end = (walker, (side + 1) % 4)
+        walker = np.arange(len(faces))
+        side = falls.argmax(axis=0)
+        found = falls[side, walker]
+        start = (side, walker)
+        end = ((side + 1) % 4, walker)
         fractions = heights[start] / np.where(found, heights[start] - heights[end], 1)
         points = corners[start] + fractions[:, None] * (corners[end] - corners[start])
         return np.where(found, 4 * faces + side, -1), points

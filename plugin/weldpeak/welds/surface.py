@@ -26,6 +26,7 @@ from weldpeak.arrays import (
     ranks,
     unit,
 )
+from weldpeak.cores import side_by_side
 from weldpeak.frozen import frozen
 from weldpeak.model.boxes import RayCaster
 from weldpeak.model.mesh import Mesh
@@ -139,6 +140,11 @@ class Surface:
     def rays(self) -> RayCaster:
         """Casts rays through one body to its surface."""
         return RayCaster(self.points, self.corners, self.normals)
+
+    def prepare(self) -> None:
+        """Works out, side by side, what every survey of a large model will ask for."""
+        self.normals  # noqa: B018 - both need them
+        side_by_side(lambda: (self.twins, self.volumes), lambda: (self.is_flat, self.rays), is_worth_it=True)
 
     @cached_property
     def bodies(self) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, flags, norm, rows, stacked
-from weldpeak.cores import in_parallel
+from weldpeak.cores import LARGE_FROM_ELEMENTS, in_parallel
 from weldpeak.errors import ResultFileError
 from weldpeak.frozen import frozen
 from weldpeak.memory import Memory
@@ -228,7 +228,10 @@ class Surveyor:
 
     @cached_property
     def _surface(self) -> Surface:
-        return free_surface(self.model.mesh)
+        surface = free_surface(self.model.mesh)
+        if len(self.model.mesh.shapes) > LARGE_FROM_ELEMENTS:
+            surface.prepare()
+        return surface
 
     @cached_property
     def _plates(self) -> Plates:

@@ -23,10 +23,8 @@ def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
     """The peaks that may matter; and those that would, were they not the singular stress at a support or point load."""
     if not len(case.survey.model.mesh.shapes):
         return [], []
-    spans = parent_metal.spans_of_weights(case)
     case.progress("Searching the surface")
-    find = partial(find_surface_peaks, case.survey, spans)
-    peaks = case.memory.recall("surface peaks", (case.survey, spans.tobytes()), find)
+    peaks = surface_peaks(case)
     in_scope = parent_metal.in_scope(case, peaks.nodes) & parent_metal.could_matter(case, peaks.bound, yardstick)
 
     singular = []
@@ -47,6 +45,13 @@ def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
         reason = f"{len(lacking):,} nodes of the surface have no stress"
         found.append(Candidate(Gap("missing stresses", reason, "Store the stresses of all elements."), lacking))
     return found, singular
+
+
+def surface_peaks(case: Case) -> SurfacePeaks:
+    """Of a model with solid or plane elements."""
+    spans = parent_metal.spans_of_weights(case)
+    find = partial(find_surface_peaks, case.survey, spans)
+    return case.memory.recall("surface peaks", (case.survey, spans.tobytes()), find)
 
 
 def _in_plain_metal(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick) -> Iterator[Candidate]:

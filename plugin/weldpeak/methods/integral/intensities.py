@@ -1,12 +1,15 @@
 """The notch integral on a model: its values where its assumptions hold, and the reason where they do not."""
 
+from functools import partial
+
 import numpy as np
 
 from weldpeak import reasons
 from weldpeak.arrays import Bools, Floats, Texts, flags
+from weldpeak.cores import LARGE_FROM_ELEMENTS, in_parallel, side_by_side
 from weldpeak.frozen import frozen
 from weldpeak.methods.integral import exclusions
-from weldpeak.methods.integral.engine import engine_for
+from weldpeak.methods.integral.engine import Engine, with_engine
 from weldpeak.methods.integral.evaluation import NotchIntegral
 from weldpeak.methods.integral.front import NotchFront
 from weldpeak.methods.integral.hooke import Comparison, HookeCheck
@@ -62,12 +65,16 @@ class Intensities:
 
 def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intensities:
     """Integrate at the `selected` stations under every set. Both arrays are (stations,)."""
+    value_count = int(selected.sum()) * len(survey.sets)
+    return with_engine(partial(_by_engine, survey, selected, poisson), survey.model.mesh, value_count)
+
+
+def _by_engine(survey: Survey, selected: Bools, poisson: Floats, engine: Engine) -> Intensities:
     model = survey.model
     stations = survey.welds.stations
     plane_state = _plane_state(survey)
     axisymmetric = plane_state == "axisymmetric"
     front = NotchFront.of(survey.welds, axisymmetric)
-    engine = engine_for(model.mesh, int(selected.sum()) * len(survey.sets))
     rings = choose_rings(
         survey.welds, front, survey.tips, survey.on_plane, survey.supported_nodes, selected, engine.obstacle_search
     )
@@ -111,18 +118,14 @@ def find_intensities(survey: Survey, selected: Bools, poisson: Floats) -> Intens
 
 
 def _integrate(survey: Survey, integral: NotchIntegral) -> tuple[Floats, list[Comparison]]:
-    """The values, and how each set agrees with Hooke's law. Its displacements are read once for both."""
+    """The values, and how each set agrees with Hooke's law."""
     model = survey.model
-    hooke = HookeCheck(model, integral)
-    checks: dict[int, Comparison] = {}
 
-    def checked_displacements(result_set: int) -> Floats:
-        displacements = model.displacements_mm(result_set)
-        checks[result_set] = hooke.compare(displacements, result_set)
-        return displacements
+    def check() -> list[Comparison]:
+        return in_parallel(HookeCheck(model, integral).compare, survey.sets)
 
-    values = integral.intensities(checked_displacements, survey.sets)
-    return values, [checks[number] for number in survey.sets]
+    is_large = len(integral.domain.elements) * len(survey.sets) > LARGE_FROM_ELEMENTS
+    return side_by_side(partial(integral.intensities, model.displacements_mm, survey.sets), check, is_large)
 
 
 def _plane_state(survey: Survey) -> str | None:

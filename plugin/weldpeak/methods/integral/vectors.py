@@ -62,3 +62,7 @@ def added(first: Matrix, second: Matrix) -> Matrix:
 
 def multiple(factor: Any, rows: Matrix) -> Matrix:
     return scaled(factor, rows[0]), scaled(factor, rows[1]), scaled(factor, rows[2])
+
+
+def outer(first: Vector, second: Vector) -> Matrix:
+    return scaled(first[0], second), scaled(first[1], second), scaled(first[2], second)

@@ -78,13 +78,13 @@ class RstResults:
         return self._nodal_vectors(result_set, _ROTATIONS)
 
     def _nodal_vectors(self, result_set: int, freedoms: tuple[int, ...]) -> Floats:
-        vectors = np.full((len(self.mesh.node_numbers) + 1, 3), np.nan)  # the last for nodes not in the mesh
+        pieces = []
         for part in self.parts:
             with part.open_set(result_set) as (records, header):
                 if header.nodal_solution and set(freedoms) & set(header.degrees_of_freedom):
-                    nodes, values = _nodal_solution(records, header, self._nodes_of[part], freedoms)
-                    _as_rows(vectors)[nodes] = _as_rows(values)
-        vectors, turned = vectors[:-1], self._turned_nodes
+                    pieces.append(_nodal_solution(records, header, self._nodes_of[part], freedoms))
+        vectors = _by_node(pieces, len(self.mesh.node_numbers))
+        turned = self._turned_nodes
         vectors[turned] = np.einsum("nij,nj->ni", turned_axes(self.nodal_angles[turned]), vectors[turned])
         return vectors
 
@@ -143,6 +143,16 @@ def _as_slice(positions: Ints) -> Ints | slice:
     return positions
 
 
+def _by_node(pieces: list[tuple[Ints, Floats]], count: int) -> Floats:
+    """(count, 3) from some nodes (n,) with their vectors (n, 3); NaN at the others. A node of -1 is not in the mesh."""
+    if len(pieces) == 1 and np.array_equal(pieces[0][0], np.arange(count, dtype=np.int32)):
+        return pieces[0][1]
+    vectors = np.full((count + 1, 3), np.nan)
+    for nodes, values in pieces:
+        _as_rows(vectors)[nodes] = _as_rows(values)
+    return vectors[:-1]
+
+
 def _as_rows(vectors: Floats) -> Array:
     """(n,): a view of contiguous `vectors` (n, 3) with each as one item, which NumPy scatters much faster."""
     return vectors.view(np.dtype((np.void, 3 * vectors.itemsize)))[:, 0]
@@ -199,7 +209,8 @@ def _nodal_solution(
         for column, freedom in enumerate(header.degrees_of_freedom):
             if freedom in freedoms:
                 vectors[:, freedoms.index(freedom)] = table[:, column]
-    vectors[vectors == _UNDEFINED] = np.nan
+    if not vectors.max(initial=0) < _UNDEFINED:
+        vectors[vectors == _UNDEFINED] = np.nan
     return node_order, vectors
 
 

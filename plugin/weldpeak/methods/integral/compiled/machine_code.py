@@ -8,6 +8,7 @@ import contextlib
 import ctypes
 import hashlib
 import os
+import tempfile
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache
@@ -28,6 +29,10 @@ _ENTRY = "weldpeak_kernel"
 _OF_THE_C_LIBRARY = {"atan2"}  # all that a kernel may call
 _DIGEST_BYTES = 32
 _ONE_AT_A_TIME = threading.Lock()
+
+
+class NoKernelError(Exception):
+    """NumPy must do the work."""
 
 
 class Kernel:
@@ -56,17 +61,16 @@ class Kernel:
             stored = path.read_bytes()
             if _digest(stored[_DIGEST_BYTES:]) == stored[:_DIGEST_BYTES]:
                 return stored[_DIGEST_BYTES:]
-        code = _compile(getattr(import_module(self._module), self._name), examples)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # Without a place to keep it, compiling on every run would cost more than it saves.
+            tempfile.TemporaryFile(dir=path.parent).close()
+            code = _compile(getattr(import_module(self._module), self._name), examples)
+        except Exception as error:  # as under a Numba that does not suit the installed NumPy
+            raise NoKernelError(f"{self._name} cannot be compiled or kept") from error
         with contextlib.suppress(OutputError):
             write_whole({path: lambda draft: draft.write_bytes(_digest(code) + code)})
         return code
-
-
-def can_be_kept() -> bool:
-    """Whether there is a folder for the code. Without one, compiling on every run would cost more than it saves."""
-    with contextlib.suppress(OSError):
-        cache_folder().mkdir(parents=True, exist_ok=True)
-    return os.access(cache_folder(), os.W_OK)
 
 
 def cache_folder() -> Path:

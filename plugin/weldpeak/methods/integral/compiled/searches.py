@@ -30,7 +30,7 @@ class CompiledObstacleSearch(ObstacleSearch):
         arcs = arc_table(self.front, point=stations.points, reach=self.reaches, halves=self.halves, **notches)
         arrays = surface.points, surface.corners, surface.normals, on_plane, tree.order, tree.lows, tree.highs
         faces = Faces._make(map(np.ascontiguousarray, arrays))
-        distances = np.full(len(arcs), np.inf)
+        distances = np.where(self.reaches > 0, self.reaches, np.inf)  # what lies beyond need not be measured
         parts = [slice(first, first + _STATIONS_AT_ONCE) for first in range(0, len(arcs), _STATIONS_AT_ONCE)]
         in_parallel(lambda part: _TO_FACES(arcs[part], faces, distances[part]), parts)
         return distances

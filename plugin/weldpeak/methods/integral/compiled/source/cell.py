@@ -11,8 +11,10 @@ from weldpeak.methods.integral.polar import MOST_ARCS, Polar
 from weldpeak.methods.integral.vectors import (
     Matrix,
     Vector,
+    added,
     along_rows,
     matrix,
+    outer,
     plus,
     scaled,
     vector,
@@ -69,14 +71,10 @@ def derivatives_at(shapes: Floats, node: int) -> Vector:
 @inlined
 def differentiated(shapes: Floats, nodal: Floats) -> Matrix:
     """As `interpolated`, with a row for the derivatives of each component."""
-    slopes = derivatives_at(shapes, 0)
-    x, y, z = scaled(nodal[0, 0], slopes), scaled(nodal[0, 1], slopes), scaled(nodal[0, 2], slopes)
+    gradient = outer(vector(nodal[0]), derivatives_at(shapes, 0))
     for node in range(1, len(nodal)):
-        slopes = derivatives_at(shapes, node)
-        x = plus(x, scaled(nodal[node, 0], slopes))
-        y = plus(y, scaled(nodal[node, 1], slopes))
-        z = plus(z, scaled(nodal[node, 2], slopes))
-    return x, y, z
+        gradient = added(gradient, outer(vector(nodal[node]), derivatives_at(shapes, node)))
+    return gradient
 
 
 @inlined

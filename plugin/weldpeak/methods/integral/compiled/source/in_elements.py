@@ -8,7 +8,7 @@ from weldpeak.methods.integral.compiled.source import cell
 from weldpeak.methods.integral.compiled.source.arcs import element_angle
 from weldpeak.methods.integral.compiled.source.compiler import called, inlined
 from weldpeak.methods.integral.compiled.source.formulas import in_volume
-from weldpeak.methods.integral.compiled.source.lanes import Lanes, load
+from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, sums_of_three
 from weldpeak.methods.integral.compiled.source.terms import (
     load_matrix,
     load_vector,
@@ -16,7 +16,7 @@ from weldpeak.methods.integral.compiled.source.terms import (
     store_vector,
     terms_of,
 )
-from weldpeak.methods.integral.compiled.tables import POINTS, AtSlots, Cells, PackedRule, Scratch
+from weldpeak.methods.integral.compiled.tables import POINTS, VALUE, AtSlots, Cells, PackedRule, Scratch
 from weldpeak.methods.integral.polar import Polar
 from weldpeak.methods.integral.vectors import (
     Matrix,
@@ -27,9 +27,12 @@ from weldpeak.methods.integral.vectors import (
     dot,
     matrix,
     multiple,
+    outer,
+    plus,
     product,
     scaled,
     transposed,
+    vector,
 )
 
 _DISPLACEMENT, _STRESS, _CARRIED = 0, 1, 4  # where each starts in `Scratch.states`
@@ -47,7 +50,8 @@ def in_elements(
         cell.gather(arc, rule, slots, at_slots.fields, scratch)
         angle = element_angle(arc, cells.centres[row])
         has_node_within = _has_node_within(slots, at_slots, arc.largest_ring)
-        for pack, shapes in enumerate(rule.shapes):
+        for pack in range(len(rule.shapes)):
+            shapes = rule.shapes[pack]
             polar = cell.polar_of(arc, index, shapes, nodal, angle)
             has_point_within = np.min(polar.radius) < arc.largest_ring
             if not (has_point_within or has_node_within):
@@ -57,10 +61,11 @@ def in_elements(
             to_polar = product(inverse, transposed(basis))
             volumes = np.abs(determinant) * load(rule.weights, (pack,))
             for case in range(len(scratch.states)):
-                relative = _doubled_strain(shapes, nodal[:, cell.relative_field(case)], basis, to_polar)
-                carried = _doubled_strain(shapes, nodal[:, cell.carried_field(case)], basis, to_polar)
+                value, of_relative, of_carried = _motion(shapes, nodal, case)
+                relative = _doubled_strain(of_relative, basis, to_polar)
+                carried = _doubled_strain(of_carried, basis, to_polar)
                 stress = _hooke(added(relative, carried), arc.poisson)
-                displacement = along_rows(basis, cell.interpolated(shapes, nodal[:, cell.relative_field(case)]))
+                displacement = along_rows(basis, value)
                 store_vector(scratch.states, case, _DISPLACEMENT, displacement)
                 store_matrix(scratch.states, case, _STRESS, stress)
                 store_matrix(scratch.states, case, _CARRIED, carried)
@@ -89,9 +94,23 @@ def _inverse(rows: Matrix) -> tuple[Matrix, Lanes]:
 
 
 @inlined
-def _doubled_strain(shapes: Floats, nodal: Floats, basis: Matrix, to_polar: Matrix) -> Matrix:
-    """In polar components, from `nodal` (nodes, 3) displacements in the model's axes."""
-    gradient = product(product(basis, cell.differentiated(shapes, nodal)), to_polar)
+def _motion(shapes: Floats, nodal: Floats, case: int) -> tuple[Vector, Matrix, Matrix]:
+    """The relative motion under one load, its derivatives, and those of the carried one: in one pass over the nodes."""
+    value = scaled(0 * load(shapes, (0, VALUE)), (0, 0, 0))
+    of_relative = of_carried = value, value, value
+    for node in range(len(nodal)):
+        slopes = cell.derivatives_at(shapes, node)
+        relative = vector(nodal[node, cell.relative_field(case)])
+        value = plus(value, scaled(load(shapes, (node, VALUE)), relative))
+        of_relative = added(of_relative, outer(relative, slopes))
+        of_carried = added(of_carried, outer(vector(nodal[node, cell.carried_field(case)]), slopes))
+    return value, of_relative, of_carried
+
+
+@inlined
+def _doubled_strain(derivatives: Matrix, basis: Matrix, to_polar: Matrix) -> Matrix:
+    """In polar components, from the `derivatives` of a displacement in the model's axes."""
+    gradient = product(product(basis, derivatives), to_polar)
     return added(gradient, transposed(gradient))
 
 
@@ -108,7 +127,7 @@ def _add_forces(rule: PackedRule, shapes: Floats, slots: Ints, flux: Matrix, for
     """`flux` turns the slopes of a shape function into its node's force. A dropped node hands that to its corners."""
     for node in range(len(slots)):
         x, y, z = along_rows(flux, cell.derivatives_at(shapes, node))
-        force = np.sum(x), np.sum(y), np.sum(z)
+        force = sums_of_three(x, y, z)
         first, second = cell.slots_for(rule, slots, node)
         for axis in range(3):
             if first == second:

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
@@ -67,6 +68,24 @@ def store(_: Any, array: types.Array, index: types.Type, lanes: LanesType) -> An
         builder.store(values[2], _row(context, builder, signature, values), align=4)
 
     return types.none(array, index, lanes), emit
+
+
+@intrinsic
+def sums_of_three(_: Any, first: LanesType, second: LanesType, third: LanesType) -> Any:
+    """`np.sum` of each, in half the instructions: neighbouring lanes are added, and two halves share a vector."""
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        def halved(one: ir.Value, other: ir.Value) -> ir.Value:
+            even, odd = (_INTEGERS(list(range(start, 2 * WIDTH, 2))) for start in (0, 1))
+            return builder.fadd(builder.shuffle_vector(one, other, even), builder.shuffle_vector(one, other, odd))
+
+        quarters = halved(halved(values[0], values[1]), halved(values[2], values[2]))
+        for _ in range(WIDTH.bit_length() - 3):
+            quarters = halved(quarters, quarters)
+        sums = [builder.extract_element(quarters, ir.IntType(32)(lane)) for lane in range(3)]
+        return context.make_tuple(builder, signature.return_type, sums)
+
+    return types.UniTuple(types.float32, 3)(first, second, third), emit
 
 
 def _row(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
@@ -149,7 +168,6 @@ _define(np.abs, lambda builder, a: _llvm(builder, "fabs", a))
 _define(np.sqrt, lambda builder, a: _llvm(builder, "sqrt", a))
 _define(np.rint, lambda builder, a: _llvm(builder, "rint", a))
 _define(np.copysign, lambda builder, a, b: _llvm(builder, "copysign", a, b))
-_define(np.sum, lambda builder, a: _across(builder, "fadd", ir.FloatType()(-0.0), a, flag="reassoc"), types.float32)
 _define(np.min, lambda builder, a: _across(builder, "fmin", a, flag="nnan"), types.float32)
 _define(np.max, lambda builder, a: _across(builder, "fmax", a, flag="nnan"), types.float32)
 _define(binary_exponent, _binary_exponent)

@@ -29,7 +29,8 @@ def on_faces(arcs: Array, rule: PackedRule, cells: Cells, at_slots: AtSlots, scr
         arc = arcs[index]
         cell.gather(arc, rule, cells.slots[row], at_slots.fields, scratch)
         angle = element_angle(arc, cells.centres[row])
-        for pack, shapes in enumerate(rule.shapes):
+        for pack in range(len(rule.shapes)):
+            shapes = rule.shapes[pack]
             polar = cell.polar_of(arc, index, shapes, nodal, angle)
             basis = product(polar.basis, matrix(arc.axes))
             first_tangent, second_tangent, _ = transposed(cell.differentiated(shapes, nodal[:, POINTS]))

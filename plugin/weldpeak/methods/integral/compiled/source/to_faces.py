@@ -23,7 +23,7 @@ def to_faces(arcs: Array, faces: Faces, distances: Floats) -> None:
                 box *= 2
                 continue
             if is_near:
-                distances[station] = min(distances[station], _to_face(arc, faces, faces.order[box - leaf_count]))
+                distances[station] = _to_face(arc, faces, faces.order[box - leaf_count], distances[station])
             while box % 2:  # up from each second child
                 box //= 2
             box += box > 0
@@ -39,25 +39,27 @@ def _is_within_reach(arc: Record, low: Floats, high: Floats) -> bool:
 
 
 @inlined
-def _to_face(arc: Record, faces: Faces, face: int) -> float:
-    """Infinite if it is no obstacle."""
+def _to_face(arc: Record, faces: Faces, face: int, nearest: float) -> float:
+    """The `nearest` distance so far, or that to this face if it is a nearer obstacle."""
     nodes = faces.corners[face]
     points = faces.points
     corners = vector(points[nodes[0]]), vector(points[nodes[1]]), vector(points[nodes[2]]), vector(points[nodes[3]])
     centre = scaled(0.25, plus(plus(corners[0], corners[1]), plus(corners[2], corners[3])))
     size = 0.0
     for corner in corners:
-        size = max(size, dot(minus(corner, centre), minus(corner, centre)))
+        size = max(size, np.sqrt(dot(minus(corner, centre), minus(corner, centre))))
     place = place_of(arc, centre)
-    if not is_in_window(place, arc.length, arc.halves, span_along(place, arc.curvature, np.sqrt(size))):
-        return np.inf
+    if radius_of(place) - size > nearest:
+        return nearest
+    if not is_in_window(place, arc.length, arc.halves, span_along(place, arc.curvature, size)):
+        return nearest
     notch = Notch(
         vector(arc.tangent), vector(arc.bisector), arc.cosine, arc.sine, arc.gap_width, arc.slack, arc.mirrored
     )
     seen = place.inward, place.sideways
     if is_harmless(notch, matrix(arc.axes), seen, vector(faces.normals[face]), faces.on_plane[face]):
-        return np.inf
-    distance = _to_sample(arc, centre)
+        return nearest
+    distance = min(nearest, _to_sample(arc, centre))
     for index, corner in enumerate(corners):
         middle = scaled(0.5, plus(corner, corners[(index + 1) % 4]))
         distance = min(distance, _to_sample(arc, corner), _to_sample(arc, middle))
