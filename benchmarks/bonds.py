@@ -12,8 +12,8 @@ from benchmarks.panel import bonded_panel, stiffened_panel
 from weldpeak.tools.joints.rst_writer import write_rst
 from weldpeak.welds.bonds import find_bonds
 from weldpeak.welds.finders import Search, find_welds
+from weldpeak.welds.free_surface import free_surface
 from weldpeak.welds.sizes import measure_sizes
-from weldpeak.welds.surface import free_surface
 
 _ROUNDS = 3
 

@@ -122,11 +122,16 @@ def _starts_a_run(ordered: Ints) -> Bools:
     return np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]
 
 
-def group_mean(labels: Ints, values: Array, size: int) -> Floats:
-    """Mean of the rows of `values` in each group 0..size-1; NaN for an empty group."""
+def group_sum(labels: Ints, values: Array, size: int) -> Floats:
+    """Sum of the rows of `values` in each group 0..size-1."""
     columns = values.reshape(len(values), math.prod(values.shape[1:])).T
     total = np.array([np.bincount(labels, column, size) for column in columns], float)  # far quicker than np.add.at
-    total = np.ascontiguousarray(total.T).reshape(size, *values.shape[1:])
+    return np.ascontiguousarray(total.T).reshape(size, *values.shape[1:])
+
+
+def group_mean(labels: Ints, values: Array, size: int) -> Floats:
+    """Mean of the rows of `values` in each group 0..size-1; NaN for an empty group."""
+    total = group_sum(labels, values, size)
     count = np.bincount(labels, minlength=size).reshape(-1, *[1] * (values.ndim - 1))
     return np.divide(total, count, out=np.full_like(total, np.nan), where=count > 0)
 

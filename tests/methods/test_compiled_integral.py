@@ -14,7 +14,7 @@ import weldpeak
 from benchmarks.panel import stiffened_panel
 from benchmarks.validation import structures
 from tests.support import notch_fields
-from weldpeak.methods.integral import engine, method
+from weldpeak.methods.integral import engine, evaluation, method
 from weldpeak.methods.integral.compiled import machine_code, quadrature
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import rotated
@@ -171,8 +171,9 @@ def test_if_the_compiler_fails_numpy_does_the_work(samples, tmp_path, monkeypatc
     np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
 
 
-def test_many_sets_give_what_each_gives_alone(by_kernels, tmp_path):
-    """The sets are multiples of the first, by the cosine of their index. The last is not in the first batch."""
+def test_many_sets_give_what_each_gives_alone(by_kernels, tmp_path, monkeypatch):
+    """The sets are multiples of the first, by the cosine of their index."""
+    monkeypatch.setattr(evaluation, "_SETS_AT_ONCE", (4, 4))
     write_rst(tmp_path / "panel.rst", stiffened_panel(4000, sets=11))
     model = weldpeak.read(tmp_path / "panel.rst")
     of_first = by_numpy(model, envelope="1,zero")[:, :3]

@@ -7,7 +7,7 @@ import weldpeak
 from weldpeak.model.model import Material
 from weldpeak.patches.coarse_solution import NodeKinds, Stored, read_solution
 from weldpeak.patches.patch import Patch
-from weldpeak.welds.surface import free_surface
+from weldpeak.welds.free_surface import free_surface
 
 
 @pytest.mark.parametrize(

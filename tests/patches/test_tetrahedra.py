@@ -11,7 +11,7 @@ from weldpeak.model.shapes import Shape
 from weldpeak.patches.fine_mesh import FineMesh
 from weldpeak.patches.patch import Patch
 from weldpeak.patches.tetrahedra import Tetrahedra
-from weldpeak.welds.surface import free_surface
+from weldpeak.welds.free_surface import free_surface
 
 
 @pytest.mark.parametrize("shape", [Shape.TETRAHEDRON, Shape.PYRAMID, Shape.WEDGE, Shape.BRICK])

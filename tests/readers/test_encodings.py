@@ -45,7 +45,9 @@ def test_a_table_of_records_in_mixed_encodings():
         record(0x90, 3, 2, 1, 7, 2, 8),
     ]
     pointers = np.cumsum([0, *map(len, listed[:-1])])
-    assert records(*listed).table(pointers, 4, int).tolist() == [
+    rows = []
+    records(*listed).in_tables(pointers, 4, int, lambda own, table: rows.extend(table.tolist()))
+    assert rows == [
         [1, 2, 3, 0],
         [0, 5, 5, 5],
         [0, 0, 6, 0],

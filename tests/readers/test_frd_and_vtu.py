@@ -6,7 +6,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 import weldpeak
 from tests.support import meshes, models
 from weldpeak.model.shapes import Shape
-from weldpeak.welds.surface import free_surface
+from weldpeak.welds.free_surface import free_surface
 
 CORNERS = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
 NUMBERS = [3, 4, 8, 20]

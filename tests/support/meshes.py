@@ -7,8 +7,8 @@ from sample_models.tools.grids import extrude, split_bricks, with_midsides
 from weldpeak.model.mesh import Cells, ElementType, Mesh, connect
 from weldpeak.model.shapes import Shape
 from weldpeak.welds.bonds import Bonds
+from weldpeak.welds.free_surface import free_surface
 from weldpeak.welds.sharp import find_sharp_notches
-from weldpeak.welds.surface import free_surface
 
 BRICK_CORNERS = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]])
 

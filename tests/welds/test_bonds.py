@@ -8,7 +8,7 @@ from sample_models.tools.grids import extrude
 from tests.support import meshes, models
 from weldpeak.tools.joints.rst_writer import Block
 from weldpeak.welds.bonds import Tie
-from weldpeak.welds.survey import Surveyor
+from weldpeak.welds.surveyor import Surveyor
 
 WIDTH = 24.0
 TRIANGLE = np.array([[0, 0], [3, 0], [6, 0], [3, 3], [0, 6], [0, 3], [2, 2]], float)

@@ -26,7 +26,8 @@ from weldpeak.readers import read
 from weldpeak.settings import Settings
 from weldpeak.table import BOUNDS, plain
 from weldpeak.welds.naming import name_welds
-from weldpeak.welds.survey import Survey, Surveyor
+from weldpeak.welds.survey import Survey
+from weldpeak.welds.surveyor import Surveyor
 from weldpeak.workers import Workers
 
 __all__ = ["Assessor", "Progress"]

@@ -12,7 +12,8 @@ from weldpeak.settings import Settings
 from weldpeak.welds.added import FilletSizes
 from weldpeak.welds.bare import BareJoints
 from weldpeak.welds.shells.lines import OF_SHELLS
-from weldpeak.welds.survey import Survey, Surveyor
+from weldpeak.welds.survey import Survey
+from weldpeak.welds.surveyor import Surveyor
 
 OPTIONS = "weld_leg", "weld_throat"
 

@@ -73,10 +73,11 @@ class Mesh:
 
     def centres(self, elements: Ints) -> Floats:
         corners = self.corners.take(elements, 0)
-        present = (corners >= 0).astype(float)
-        return (
-            np.einsum("ec,ecx->ex", present, self.coordinates.take(corners, 0)) / np.einsum("ec->e", present)[:, None]
-        )
+        points = self.coordinates.take(corners.T, 0)
+        if corners.min(initial=0) >= 0:
+            return points.sum(axis=0) / corners.shape[1]
+        points[corners.T < 0] = 0
+        return points.sum(axis=0) / np.sum(corners >= 0, axis=1, keepdims=True)
 
     def part(self, elements: Ints) -> "Mesh":
         """Only these elements, and only their corner nodes."""
@@ -133,7 +134,7 @@ def connect(cells: Sequence[Cells], element_numbers: Ints) -> tuple[Ints, Ints, 
     for block in blocks:
         split = block.shape.topology.corner_count
         own = slice(None) if len(block.elements) == count else block.elements
-        _refuse_broken(block.nodes[:, :split].T.copy(), element_numbers[own])
+        _refuse_broken(block.nodes[:, :split].T.astype(np.int32, order="C"), element_numbers[own])
         shapes[own] = block.shape
         corners[own, :split] = block.nodes[:, :split]
         midsides[own, : block.nodes.shape[1] - split] = block.nodes[:, split:]

@@ -116,7 +116,10 @@ def named_as_shells(skipped: dict[str, int], reason: str | None) -> dict[str, in
 
 
 def _nodes(grid: Grid, cells: Ints, columns: list[int]) -> Ints:
-    rows = np.lib.stride_tricks.sliding_window_view(grid.connectivity, len(columns))[grid.offsets[cells]]
+    if len(grid.connectivity) == len(cells) * len(columns):  # there are no others, and none has spare nodes
+        rows = grid.connectivity.reshape(len(cells), -1)
+    else:
+        rows = np.lib.stride_tricks.sliding_window_view(grid.connectivity, len(columns))[grid.offsets[cells]]
     return rows if columns == sorted(columns) else rows[:, columns]
 
 
@@ -143,7 +146,7 @@ class NodalResults:
     arrays: tuple[str, ...] = ()  # what the file holds, for a message
 
     def corner_stresses(self, elements: Ints, result_set: int) -> Floats:
-        return self.stresses(result_set)[self.mesh.corners[elements]]
+        return self.stresses(result_set).take(self.mesh.corners.take(elements, 0), 0)
 
     def midside_stresses(self, nodes: Ints, result_set: int) -> Floats:
         return self.stresses(result_set)[nodes]

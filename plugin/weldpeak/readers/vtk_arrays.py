@@ -113,5 +113,7 @@ def array_named(piece: Element, name: str, widths: tuple[int, int], where: str =
 
 def rows_of(document: Document, array: Element, nodes: int) -> Floats:
     width = _width(array)
+    values = document.values(array, nodes * width).reshape(nodes, width)
+    can_be_kept = values.dtype == float and values.flags.writeable and values.flags.aligned
     with np.errstate(invalid="ignore"):  # damage can leave a signalling NaN, which would warn at each use
-        return np.multiply(document.values(array, nodes * width), 1.0, dtype=float).reshape(nodes, width)
+        return np.multiply(values, 1.0, dtype=float, out=values if can_be_kept else None)

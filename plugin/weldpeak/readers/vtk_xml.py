@@ -7,7 +7,7 @@ import itertools
 import lzma
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
@@ -20,6 +20,7 @@ from weldpeak.cores import in_parallel
 
 _APPENDED = re.compile(rb"<AppendedData\s[^>]*>\s*_")
 _LONG_TEXT = re.compile(rb">([\w\s+/=.-]{200}[^<]*)")
+_PADDING = re.compile(rb"==?")
 _BLOCKS = 128  # that a thread unpacks in one go
 _BEST_RATIO, _LZ4_BEST_RATIO = 10_000, 256  # a header that claims tighter packing is corrupt
 
@@ -71,10 +72,10 @@ class Document:
         """Exactly `count` of them."""
         dtype, form = self._dtype(array.attrib["type"]), array.get("format", "ascii")
         texts = (own or "" for own in (array.text, *(child.tail for child in array)))
-        text = b"".join(self._long_texts.get(own) or own.encode() for own in texts if own.strip())
+        text = _joined([self._long_texts.get(own) or own.encode() for own in texts if own.strip()])
         if form == "ascii":
             with warnings.catch_warnings(action="error"):  # older NumPy only warns of a word among the numbers
-                values = np.fromstring(text.strip(), float if dtype.kind == "f" else np.int64, sep=" ")
+                values = np.fromstring(bytes(text).strip(), float if dtype.kind == "f" else np.int64, sep=" ")
         else:
             stored = self._appended_at(int(array.attrib["offset"])) if form == "appended" else _from_base64(text)
             values = np.frombuffer(self._payload(stored, count * dtype.itemsize), dtype)
@@ -89,7 +90,7 @@ class Document:
 
     def _appended_at(self, offset: int) -> memoryview:
         stored = self._appended[offset : min(other for other in self._offsets if other > offset)]
-        return stored if self._is_raw else _from_base64(bytes(stored))
+        return stored if self._is_raw else _from_base64(stored)
 
     def _payload(self, stored: memoryview, size: int) -> memoryview:
         width, compressor = self._header.itemsize, self.root.get("compressor")
@@ -122,9 +123,13 @@ def _without_long_texts(xml: memoryview) -> tuple[bytes, dict[str, memoryview]]:
     return b"".join([*kept, xml[done:]]), texts
 
 
-def _from_base64(text: bytes) -> memoryview:
+def _from_base64(text: memoryview) -> memoryview:
     """The header is often encoded on its own, so that its padding stands in the middle."""
-    split = text.find(b"=") + 1
-    split += text.startswith(b"=", split)
-    parts = memoryview(text)[:split], memoryview(text)[split:]
-    return memoryview(b"".join(filter(None, map(pybase64.b64decode, parts))))
+    padding = _PADDING.search(text)
+    split = padding.end() if padding else 0
+    return _joined([decoded for part in (text[:split], text[split:]) if (decoded := pybase64.b64decode(part))])
+
+
+def _joined(parts: Sequence[bytes | memoryview]) -> memoryview:
+    """A single part is not copied."""
+    return memoryview(parts[0] if len(parts) == 1 else b"".join(parts))

@@ -150,6 +150,8 @@ def _piece(document: Document, piece: Element, nodes: int, cells: int, first_nod
     connectivity = document.values(of_cells["connectivity"], int(ends[-1])).astype(
         np.int64, casting="same_kind", copy=False
     )
-    points = document.values(piece.findall("Points/DataArray")[0], 3 * nodes).astype(float).reshape(-1, 3)
+    points = np.require(
+        document.values(piece.findall("Points/DataArray")[0], 3 * nodes), float, ["ALIGNED", "WRITEABLE"]
+    ).reshape(-1, 3)
     stress, displacement = stresses_of(document, piece, nodes), displacements_of(document, piece, nodes)
     return points, types, sizes, connectivity + first_node if first_node else connectivity, stress, displacement

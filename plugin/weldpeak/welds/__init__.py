@@ -8,12 +8,12 @@ the air, is the *opening angle* (2 alpha in the literature). Lengths are in mm a
 Entry points:
 
 - `finders`: the list of finders, and the joining of their lines.
-- `survey`: what is measured at the joined lines.
+- `survey`: what is measured at the joined lines; `surveyor` measures it.
 
 The outside of the mesh:
 
 - `faces`: the element faces that belong to one element only.
-- `surface`: those faces, joined by half-edges.
+- `surface`: those faces, joined by half-edges; `free_surface` extracts it.
 - `sections`: walks over the surface, in the section normal to a line.
 
 Finding sharp notches, in `sharp`:

@@ -162,7 +162,12 @@ def _fill_keys(mesh: Mesh, faces: tuple[tuple[int, ...], ...], elements: Ints, k
 def _occurring_once(keys: Ints) -> Ints:
     """The positions of the keys that occur once, ascending."""
     # Sorting all keys is several times as fast as sorting their positions by them. Only candidates need the latter.
-    ordered = np.sort(keys)
+    ordered = keys.copy()
+    halves = [ordered]
+    if len(keys) > _BATCH:  # one for each of two cores
+        ordered.partition(len(keys) // 2)
+        halves = np.split(ordered, [len(keys) // 2])
+    in_parallel(np.ndarray.sort, halves)
     single_keys = ordered[_stands_alone(ordered)]
     candidates = np.flatnonzero(_possibly_among(single_keys, keys))
     candidates = candidates[np.argsort(keys[candidates])]

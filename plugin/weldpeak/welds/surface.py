@@ -29,12 +29,7 @@ from weldpeak.arrays import (
 from weldpeak.cores import side_by_side
 from weldpeak.frozen import frozen
 from weldpeak.model.boxes import RayCaster
-from weldpeak.model.mesh import Mesh
-from weldpeak.welds.faces import find_mismatched, unshared_faces
 
-# The order of the corners, and of the midside nodes, that turns a face over.
-_FLIPPED_QUAD = ([0, 3, 2, 1], [3, 2, 1, 0])
-_FLIPPED_TRIANGLE = ([0, 2, 1, 3], [2, 1, 0, 3])
 # Below this sine of a face's corner angle, its two edges there do not define a plane well.
 _SHARP_CORNER = 0.1
 _FLAT = 1e-4  # of a face's size: how far its nodes may lie off its plane
@@ -91,7 +86,7 @@ class Surface:
     @cached_property
     def area_normals(self) -> Floats:
         """(faces, 3) float: outward normals whose length is the face's area in mm^2, by its corners."""
-        return _area_normals(self.points, self.corners)
+        return area_normals_of(self.points, self.corners)
 
     @cached_property
     def normals(self) -> Floats:
@@ -389,60 +384,7 @@ class Surface:
         return dot(offsets, self.across(halves)[:, None]).max(axis=1, initial=0)
 
 
-def free_surface(mesh: Mesh) -> Surface:
-    """Extract the outside of a mesh, with the flanks of its cracks and the walls of its cavities.
-
-    Parameters
-    ----------
-    mesh : Mesh
-        Of solid or plane elements.
-
-    Returns
-    -------
-    Surface
-        With every face turned towards the air.
-    """
-    corners, midsides, elements = unshared_faces(mesh)
-    points = mesh.coordinates
-    centres = mesh.centres(elements)
-    if mesh.is_plane:
-        mismatched_nodes = np.zeros(0, corners.dtype)
-        points, corners, midsides = _extruded(points, corners[:, :2], midsides[:, 0])
-    else:
-        is_free = ~find_mismatched(corners, elements)
-        mismatched_nodes = corners[~is_free].min(axis=1)
-        corners = corners[is_free]
-        midsides = midsides[is_free]
-        elements = elements[is_free]
-        centres = centres[is_free]
-
-    # Files disagree on the handedness of elements, so the outside is taken from the geometry.
-    face_centres = np.einsum("fcx->fx", points.take(corners, 0)) / 4
-    faces_inward = dot(_area_normals(points, corners), face_centres - centres) < 0
-    is_triangle = corners[:, 3] == corners[:, 0]
-    for of_shape, (corner_order, midside_order) in (~is_triangle, _FLIPPED_QUAD), (is_triangle, _FLIPPED_TRIANGLE):
-        flipped = faces_inward & of_shape
-        corners[flipped] = corners[flipped][:, corner_order]
-        midsides[flipped] = midsides[flipped][:, midside_order]
-    return Surface(points, corners, midsides, elements, centres, mesh.is_plane, mismatched_nodes)
-
-
-def _area_normals(points: Floats, corners: Ints) -> Floats:
+def area_normals_of(points: Floats, corners: Ints) -> Floats:
     """Half the cross product of each face's diagonals."""
     first, second, third, fourth = (points.take(nodes, 0) for nodes in corners.T)
     return np.cross(third - first, fourth - second) / 2
-
-
-def _extruded(points: Floats, ends: Ints, midsides: Ints) -> tuple[Floats, Ints, Ints]:
-    """The points, corners and midside nodes of a strip about one element high, on the outline of a plane model."""
-    node_count = len(points)
-    height = np.median(norm(points[ends[:, 1]] - points[ends[:, 0]]))
-    raised_points = points + np.array([0, 0, height])
-    raised_ends = ends[:, ::-1] + node_count
-    raised_midsides = np.where(midsides >= 0, midsides + node_count, -1)
-    no_midsides = np.full_like(midsides, -1)
-    return (
-        np.vstack([points, raised_points]),
-        np.column_stack([ends, raised_ends]),
-        np.column_stack([midsides, no_midsides, raised_midsides, no_midsides]),
-    )

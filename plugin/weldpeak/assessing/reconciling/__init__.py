@@ -6,6 +6,7 @@ model. Hooke's law tells them: the deviator of the stress is that of the strain 
 
 from weldpeak.assessing.reconciling.axes import in_global_axes
 from weldpeak.assessing.reconciling.plane_state import with_plane_state
+from weldpeak.assessing.reconciling.sample import sample_of
 from weldpeak.assessing.reconciling.units import in_one_system
 from weldpeak.model.model import Model
 from weldpeak.readers.nodal import NodalResults
@@ -16,5 +17,15 @@ def reconciled(model: Model, youngs_moduli: tuple[float, ...]) -> Model:
     if not len(model.mesh.shapes) or model.units is None:
         return model
     if isinstance(model.results, NodalResults):
-        model = in_one_system(in_global_axes(model), youngs_moduli)
+        model = _in_axes_and_units(model, youngs_moduli)
     return with_plane_state(model)
+
+
+def _in_axes_and_units(model: Model, youngs_moduli: tuple[float, ...]) -> Model:
+    sample = sample_of(model).with_strains(model.mesh.is_plane)
+    if sample is None:
+        return model
+    turned = in_global_axes(model, sample)
+    if turned is not model:
+        sample = sample_of(turned).with_strains(model.mesh.is_plane)
+    return turned if sample is None else in_one_system(turned, sample, youngs_moduli)

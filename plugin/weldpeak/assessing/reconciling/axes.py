@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from weldpeak.arrays import Floats, norm
-from weldpeak.assessing.reconciling.sample import Sample, deviators, sample_of
+from weldpeak.assessing.reconciling.sample import Sample, deviators
 from weldpeak.errors import ResultFileError
 from weldpeak.model.model import Model
 from weldpeak.model.strains import nodal_gradients, small_strains
@@ -24,11 +24,8 @@ _SAME_PRINCIPALS = 0.1
 _LEAST_TURNED = 0.1  # of the sample: one part may have axes of its own
 
 
-def in_global_axes(model: Model) -> Model:
+def in_global_axes(model: Model, sample: Sample) -> Model:
     is_plane = model.mesh.is_plane
-    sample = sample_of(model).with_strains(is_plane)
-    if sample is None:
-        return model
     assert isinstance(model.results, NodalResults)
     stored = model.results.stresses
     misfits = sample.misfits(is_plane)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from weldpeak.assessing.reconciling.sample import sample_of
+from weldpeak.assessing.reconciling.sample import Sample
 from weldpeak.errors import ResultFileError
 from weldpeak.model.model import Model
 from weldpeak.model.tensors import von_mises
@@ -21,11 +21,8 @@ _LEAST_STRESS_MPA = 1  # of the highest in a model
 _LARGEST_MODEL_MM = 500_000
 
 
-def in_one_system(model: Model, youngs_moduli: tuple[float, ...]) -> Model:
+def in_one_system(model: Model, sample: Sample, youngs_moduli: tuple[float, ...]) -> Model:
     """The units of the points are the user's word. Those of the results must then give one of the moduli, in MPa."""
-    sample = sample_of(model).with_strains(model.mesh.is_plane)
-    if sample is None:
-        return model
     units = model.known_units()
     # E = 2 G (1 + nu), in the file's unit of stress, if the displacements are in that of the points.
     fitted = float(np.median(sample.moduli(model.mesh.is_plane))) * (1 + _POISSON)

@@ -9,6 +9,7 @@ import numpy as np
 from weldpeak.arrays import Ints
 from weldpeak.assessing.verdict import parent_metal
 from weldpeak.assessing.verdict.estimates import Candidate, Yardstick
+from weldpeak.cores import in_parallel
 from weldpeak.coverage import Gap
 from weldpeak.methods.case import Case
 from weldpeak.table import plain
@@ -68,7 +69,7 @@ def _regions(
     if not len(nodes):
         return []
     model = case.survey.model
-    tensors = np.array([model.nodal_stress(model.mesh.node_numbers[nodes], number) for number in case.loading.sets])
+    tensors = np.array(in_parallel(model.stress_reader(nodes), case.loading.sets))
     stress, lives = parent_metal.lives(case, tensors, is_unwelded)
     life = lives.life_cycles
     left = np.flatnonzero(np.isfinite(stress) & yardstick.matters(life, lives.utilisation))

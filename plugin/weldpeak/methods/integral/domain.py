@@ -174,14 +174,14 @@ class DomainSearch:
         connectivity = np.hstack([mesh.corners.take(elements, 0), mesh.midsides.take(elements, 0)])
         nodes, entries, slot_keys, entry_slots = _distinct_slots(connectivity, self.front.lines[arcs], node_count)
         return Domain(
-            elements=elements,
-            element_arcs=arcs,
+            elements=elements.astype(np.int32),
+            element_arcs=arcs.astype(np.int32),
             centres=centres.take(order, 0),
             entry_slots=entry_slots,
             slot_keys=slot_keys,
             slot_nodes=nodes,
-            slot_arcs=self._nearest_arcs(arcs[entries], mesh.coordinates.take(nodes, 0)),
-            slot_elements=entries,
+            slot_arcs=self._nearest_arcs(arcs[entries], mesh.coordinates.take(nodes, 0)).astype(np.int32),
+            slot_elements=entries.astype(np.int32),
             node_count=int(node_count),
             radii=radii,
             groups=[Group(slice(0, len(elements)), slice(0, len(slot_keys)))],

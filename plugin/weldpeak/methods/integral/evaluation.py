@@ -32,7 +32,8 @@ from weldpeak.welds.lines import Welds
 from weldpeak.welds.tips import TipElements
 
 _WHERE_NO_DUAL = [0, 0, 0, np.nan]  # a mode that is not singular has no K, but T is unknown except at a crack
-_SETS_AT_ONCE = 8  # a transient run has more than fit into memory
+_VECTORS_AT_ONCE = 3_000_000  # nodes times sets: a transient run has more than fit into memory
+_SETS_AT_ONCE = 8, 20  # the least and the most
 
 
 @frozen
@@ -116,7 +117,8 @@ class NotchIntegral:
             mesh, self.welds, self.front, self.rings, self.domain, self.on_plane, self.poisson, self.axisymmetric
         )
         motion = LineMotion(mesh, self.welds.stations, self.tip_elements, self.poisson, self.axisymmetric)
-        groups = [sets[first : first + _SETS_AT_ONCE] for first in range(0, len(sets), _SETS_AT_ONCE)]
+        count = int(np.clip(_VECTORS_AT_ONCE // len(mesh.coordinates), *_SETS_AT_ONCE))
+        groups = [sets[first : first + count] for first in range(0, len(sets), count)]
         if len(sets) < self.engine.quadrature.weights_from_sets:
             work = self.engine.quadrature(batches, duals, motion).work
         else:

@@ -81,11 +81,12 @@ class HookeCheck:
         parts = [(kind, own) for kind, rows in kinds for own in chunks(rows, len(kind.nodes))]
         self._gradients = in_parallel(gradients_of, parts)
 
-    def compare(self, result_set: int) -> Comparison:
+    def compare(self, displacements: Floats, result_set: int) -> Comparison:
+        """With the `displacements` (nodes, 3) of that set, in mm."""
         integral = self._integral
         is_plane = self._model.mesh.is_plane
         station_count = len(integral.wanted)
-        both = self._averaged_stresses(result_set)
+        both = self._averaged_stresses(displacements, result_set)
         known = np.isfinite(both).all(axis=(1, 2))
         arcs = self._arcs[known]
         stored, stored_mean = _deviator_and_mean(both[known, 0], is_plane)
@@ -108,13 +109,12 @@ class HookeCheck:
             misfit = np.sqrt(np.maximum(error, 0) / level)
         return Comparison(np.where(modulus > 0, modulus, np.nan), misfit)
 
-    def _averaged_stresses(self, result_set: int) -> Floats:
+    def _averaged_stresses(self, displacements: Floats, result_set: int) -> Floats:
         """(samples, 2, 6): as stored, and by Hooke's law for a shear modulus of 1."""
         model = self._model
         both = np.empty((len(self._corners), 2, 6))
         stored = model.results.corner_stresses(self._elements, result_set)
         both[:, 0] = stored[self._of_meetings, self._corners] * model.known_units().stress_mpa
-        displacements = model.displacements_mm(result_set)
         for gradients in self._gradients:
             both[gradients.rows, 1] = gradients.doubled_strains(displacements)
         both[:, 1, :3] += self._poisson / (1 - 2 * self._poisson) * (both[:, 1, :3] @ np.ones((3, 1)))
@@ -144,10 +144,11 @@ class _Gradients(NamedTuple):
     @classmethod
     def at(cls, integral: NotchIntegral, kind: Element, rows: Ints, elements: Ints, corners: Ints) -> "_Gradients":
         nodes = element_nodes(integral.mesh, kind, elements)
-        derivatives = kind.derivatives(kind.nodes + _OFF_THE_CORNER * (kind.centre - kind.nodes))[:, corners]
+        derivatives = kind.derivatives(kind.nodes + _OFF_THE_CORNER * (kind.centre - kind.nodes))
+        derivatives = derivatives.swapaxes(1, 2).take(corners, -1)
         points = at_nodes(integral.mesh.coordinates, kind, nodes)
-        inverse = inverse_jacobian(np.einsum("aen,ine->aie", derivatives, points))[0]
-        factors = hand_to_corners(np.einsum("iae,aen->ine", inverse, derivatives), kind, nodes) * (nodes.T >= 0)
+        inverse = inverse_jacobian(np.einsum("ane,ine->aie", derivatives, points))[0]
+        factors = hand_to_corners(np.einsum("iae,ane->ine", inverse, derivatives), kind, nodes) * (nodes.T >= 0)
         hoop = None
         if integral.axisymmetric:
             hoop = np.eye(nodes.shape[1])[corners] / points[0, corners, np.arange(len(corners)), None]

@@ -1,6 +1,6 @@
 """The notch integral on a model: its values where its assumptions hold, and the reason where they do not."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -120,12 +120,14 @@ def _by_engine(survey: Survey, selected: Bools, poisson: Floats, engine: Engine)
 def _integrate(survey: Survey, integral: NotchIntegral) -> tuple[Floats, list[Comparison]]:
     """The values, and how each set agrees with Hooke's law."""
     model = survey.model
+    displacements = lru_cache(1)(model.displacements_mm)  # a single set is then read once for both
 
     def check() -> list[Comparison]:
-        return in_parallel(HookeCheck(model, integral).compare, survey.sets)
+        hooke = HookeCheck(model, integral)
+        return in_parallel(lambda number: hooke.compare(displacements(number), number), survey.sets)
 
     is_large = len(integral.domain.elements) * len(survey.sets) > LARGE_FROM_ELEMENTS
-    return side_by_side(partial(integral.intensities, model.displacements_mm, survey.sets), check, is_large)
+    return side_by_side(partial(integral.intensities, displacements, survey.sets), check, is_large)
 
 
 def _plane_state(survey: Survey) -> str | None:

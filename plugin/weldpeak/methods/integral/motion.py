@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, dot, norm, perpendicular, unit
+from weldpeak.arrays import Floats, Ints, dot, group_sum, norm, perpendicular, unit
 from weldpeak.frozen import frozen
 from weldpeak.methods.integral.front import TINY_LENGTH, NotchFront
 from weldpeak.model.mesh import Mesh
@@ -54,9 +54,9 @@ class LineMotion:
         rotations = np.cross(axes, rates)
 
         # The line cannot show its own roll, but the corners of the elements at it do: fit it by least squares.
-        at, nodes, offsets, levers = self._corners
-        unexplained = displacements[nodes] - translations[at] - np.cross(rotations[at], offsets)
-        rolls = np.bincount(at, dot(levers, unexplained), len(axes))
+        at, nodes, levers, of_translation, of_rotation = self._corners
+        rolls = group_sum(at, dot(levers, displacements.take(nodes, 0)), len(axes))
+        rolls -= dot(of_translation, translations) + dot(of_rotation, rotations)
         rotations += np.where(stations.mirrored, 0, rolls)[:, None] * axes  # symmetry forbids a roll
 
         nu = self.poisson[:, None, None]
@@ -95,8 +95,11 @@ class LineMotion:
         return before, after, np.maximum(norm(chords), TINY_LENGTH), axes
 
     @cached_property
-    def _corners(self) -> tuple[Ints, Ints, Floats, Floats]:
-        """Of the tip elements: each corner's station, node, offset in mm, and weight in the roll, in 1 / mm."""
+    def _corners(self) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+        """Of the tip elements: each corner's station, node, and weight in the roll, in 1 / mm.
+
+        Then for each station the roll that these weights would find in a unit translation, and in a unit rotation.
+        """
         elements = self.tip_elements.elements
         row, corner = np.nonzero(self.mesh.corners[elements] >= 0)
         at = self.tip_elements.stations[row]
@@ -104,7 +107,9 @@ class LineMotion:
         offsets = self.mesh.coordinates[nodes] - self.stations.points[at]
         axes = self._chords[3][at]
         arms = perpendicular(offsets, axes)
-        return at, nodes, offsets, np.cross(axes, arms) / np.bincount(at, dot(arms, arms))[at, None]
+        levers = np.cross(axes, arms) / np.bincount(at, dot(arms, arms))[at, None]
+        count = len(self.stations.nodes)
+        return at, nodes, levers, group_sum(at, levers, count), group_sum(at, np.cross(offsets, levers), count)
 
 
 def share_of_end(along: Floats, length: Floats) -> Floats:

@@ -14,6 +14,7 @@ from weldpeak.readers.rst.headers import GeometryHeader, read_geometry_header, t
 from weldpeak.readers.rst.records import Records
 
 _ATTRIBUTES = 10  # items of an element record before its nodes
+_USED_ATTRIBUTES = [8, 0, 1, 2, 3, 5]  # its number, material, type, real constants, section, and whether it is dead
 _MOST_NODES = 20
 _NODE_RECORD_WORDS = 20  # seven doubles in the longest encoding
 _TABLE_WITH_NUMBERS = -101
@@ -79,10 +80,20 @@ def read_geometry(records: Records, pointer: int) -> Geometry:
 
 
 def _nodes(records: Records, header: GeometryHeader) -> Nodes:
-    table = records.table(records.sequence(header.nodes, header.node_count, _NODE_RECORD_WORDS), 7, float)
-    require(-_LARGEST < table.min() <= table.max() < _LARGEST)
-    require((table[:, 0] >= 1) & (table[:, 0] < 2**31))
-    return Nodes(table[:, 0].astype(np.int64), table[:, 1:4].copy(), table[:, 4:])
+    pointers = records.sequence(header.nodes, header.node_count, _NODE_RECORD_WORDS)
+    count = len(pointers)
+    nodes = Nodes(np.empty(count, np.int64), np.empty((count, 3)), np.zeros((count, 3)))
+
+    def take(own: slice, table: Floats) -> None:
+        require(-_LARGEST < table.min() <= table.max() < _LARGEST)
+        require((table[:, 0] >= 1) & (table[:, 0] < 2**31))
+        nodes.numbers[own] = table[:, 0]
+        nodes.coordinates[own] = table[:, 1:4]
+        if table[:, 4:].any():  # zeros that are never written take no memory
+            nodes.angles[own] = table[:, 4:]
+
+    records.in_tables(pointers, 7, float, take)
+    return nodes
 
 
 def _elements(records: Records, header: GeometryHeader, kinds: dict[int, AnsysType]) -> Elements:
@@ -91,11 +102,18 @@ def _elements(records: Records, header: GeometryHeader, kinds: dict[int, AnsysTy
     sizes = records.sizes(pointers)
     ordinary = sizes <= _ATTRIBUTES + _MOST_NODES
     width = int(sizes[ordinary].max(initial=_ATTRIBUTES))
+    attributes = np.empty((len(_USED_ATTRIBUTES), len(pointers)), np.int32)
+    nodes = np.empty((len(pointers), width - _ATTRIBUTES), np.int32)
+
+    def take(own: slice, table: Ints) -> None:
+        attributes[:, own] = table.T[_USED_ATTRIBUTES]
+        nodes[own] = table[:, _ATTRIBUTES:width]
+
     # Superelements and general axisymmetric solids have more nodes; only their attributes matter.
-    table = records.table(np.where(ordinary, pointers, pointers[np.argmin(sizes)]), width, np.int32)
-    for position in np.flatnonzero(~ordinary):
-        table[position] = records.read(int(pointers[position]))[:width]
-    numbers, materials, types, real_sets, sections, dead = table.T[[8, 0, 1, 2, 3, 5]]
+    records.in_tables(np.where(ordinary, pointers, pointers[np.argmin(sizes)]), width, np.int32, take)
+    for position in np.flatnonzero(~ordinary).tolist():
+        take(slice(position, position + 1), records.read(int(pointers[position]))[None])
+    numbers, materials, types, real_sets, sections, dead = attributes
     thickness = np.full(len(numbers), np.nan, np.float32)
     layers = np.zeros(len(numbers), np.int16)
     shells = np.flatnonzero(np.isin(types, [number for number, kind in kinds.items() if kind.is_shell]))
@@ -106,7 +124,7 @@ def _elements(records: Records, header: GeometryHeader, kinds: dict[int, AnsysTy
         materials[shells] = np.where(of_layer > 0, of_layer, materials[shells])
         plain = shells[layers[shells] == 0]
         thickness[plain] = _of_each(records, header, header.real_constants, real_sets[plain], _real_thickness)[:, 0]
-    return Elements(numbers, materials, types, real_sets, dead == 0, table[:, _ATTRIBUTES:], thickness, layers)
+    return Elements(numbers, materials, types, real_sets, dead == 0, nodes, thickness, layers)
 
 
 def _of_each(

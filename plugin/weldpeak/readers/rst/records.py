@@ -7,7 +7,7 @@ counts words from the start of the file.
 import contextlib
 import mmap
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -76,16 +76,19 @@ class Records:
         batches = np.array_split(pointers, len(pointers) // _BATCH + 1)
         return np.concatenate(in_parallel(lambda batch: self._frames(batch)[2], batches))
 
-    def table(self, pointers: Ints, width: int, dtype: Any) -> Array:
-        """One row per record of at most `width` values, padded with zeros."""
-        table = np.zeros((len(pointers), width), dtype)
+    def in_tables(self, pointers: Ints, width: int, dtype: Any, take: Callable[[slice, Array], object]) -> None:
+        """Hands the records to `take`, a batch at a time and from several threads, so that no whole table is held.
 
-        def fill(first: int) -> None:
-            batch = pointers[first : first + _BATCH]
-            self._fill(table[first : first + _BATCH], batch, *self._frames(batch))
+        It gets their positions in `pointers`, and a row of `width` values for each, padded with zeros.
+        """
 
-        in_parallel(fill, range(0, len(pointers), _BATCH))
-        return table
+        def decode(first: int) -> None:
+            own = slice(first, first + _BATCH)
+            table = np.zeros((len(pointers[own]), width), dtype)
+            self._fill(table, pointers[own], *self._frames(pointers[own]))
+            take(own, table)
+
+        in_parallel(decode, range(0, len(pointers), _BATCH))
 
     def by_size(self, pointers: Ints, longest: int, dtype: Any) -> list[tuple[Ints, Array]]:
         """The records in groups of equal size: their positions in `pointers`, and a row for each."""

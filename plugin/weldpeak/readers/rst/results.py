@@ -1,13 +1,15 @@
 """Stresses, displacements and constraints of a result file, decoded on demand."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import field
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, indices_of, positions
 from weldpeak.frozen import frozen
+from weldpeak.memory import Memory
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.model import Constraints
 from weldpeak.model.shapes import COLLAPSED, Shape
@@ -37,6 +39,7 @@ class RstResults:
     part_of_element: Ints
     slot_of_element: Ints  # position in its part's element order
     nodal_angles: Floats
+    _memory: Memory = field(default_factory=Memory)
 
     def corner_stresses(self, elements: Ints, result_set: int) -> Floats:
         size = len(elements), self.mesh.corners.shape[1], 6
@@ -96,7 +99,11 @@ class RstResults:
                     held.append(_held(records, header.constraints))
         if not held:
             return None
-        numbers, freedoms = np.hstack(held)
+        listed = np.hstack(held)
+        # Most sets are held alike, and each is asked about several times.
+        return self._memory.recall("constraints", listed.tobytes(), partial(self._constraints, *listed))
+
+    def _constraints(self, numbers: Ints, freedoms: Ints) -> Constraints:
         numbers, freedoms = np.divmod(distinct(4 * numbers + freedoms), 4)
         nodes = positions(self.mesh.node_numbers, numbers)
         nodes, freedoms = nodes[nodes >= 0], freedoms[nodes >= 0]
@@ -227,4 +234,6 @@ def _held(records: Records, pointer: int) -> Ints:
         numbers, freedoms = np.divmod(numbers, 32)
     values = records.read(pointer + values_at)
     require(len(numbers) == len(freedoms) == count and len(values) == 4 * count)
-    return np.stack([numbers, freedoms])[:, np.isin(freedoms, _TRANSLATIONS) & (values[::4] == 0)]
+    return np.stack([numbers, freedoms])[
+        :, (freedoms >= _TRANSLATIONS[0]) & (freedoms <= _TRANSLATIONS[-1]) & (values[::4] == 0)
+    ]

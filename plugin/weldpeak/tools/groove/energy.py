@@ -17,7 +17,8 @@ from weldpeak.model.joined import superposed
 from weldpeak.model.model import Model
 from weldpeak.model.sampling import Sampler
 from weldpeak.model.tensors import largest_principal, rotated
-from weldpeak.welds.surface import Surface, free_surface
+from weldpeak.welds.free_surface import free_surface
+from weldpeak.welds.surface import Surface
 
 # These four are in control radii.
 _FITTED_WITHIN = 2.0  # of the most stressed node: the surface that gives the groove's radius

@@ -18,7 +18,8 @@ from weldpeak.settings import Settings
 from weldpeak.settings.loads import ZERO, HarmonicLoad
 from weldpeak.tools.multiaxial.critical_plane.cycle import Harmonic
 from weldpeak.welds.lines import Welds
-from weldpeak.welds.survey import Survey, Surveyor
+from weldpeak.welds.survey import Survey
+from weldpeak.welds.surveyor import Surveyor
 
 _LEAST_ELEMENTS = 2.5  # the clearance that no option undercuts
 

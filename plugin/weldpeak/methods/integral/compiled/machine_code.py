@@ -99,9 +99,14 @@ def _kinds(argument: Any) -> Hashable:
         return tuple(map(_kinds, argument))
     if isinstance(argument, np.ndarray):
         assert argument.flags.c_contiguous
-        return str(argument.dtype.descr), argument.ndim
+        return _described(argument.dtype), argument.ndim
     assert type(argument) is int
     return int
+
+
+@cache
+def _described(dtype: np.dtype[Any]) -> str:
+    return str(dtype.descr)
 
 
 def _words(argument: Any) -> Iterator[int]:
@@ -130,6 +135,9 @@ def _compile(kernel: Callable[..., None], examples: tuple[Any, ...]) -> bytes:
     for function in module.functions:
         if not function.is_declaration and function.name != entry:
             function.linkage = binding.Linkage.internal
+        elif function.name in _OF_THE_C_LIBRARY:  # so that a call is dropped where its result is not used
+            for attribute in "readnone", "nounwind", "willreturn":
+                function.add_function_attribute(attribute)
     module.get_function(entry).name = _ENTRY
     # Now LLVM sees that no kernel raises, and drops the calls into Numba that would report it.
     machine = _machine()

@@ -51,13 +51,13 @@ def _to_face(arc: Record, faces: Faces, face: int, nearest: float) -> float:
     place = place_of(arc, centre)
     if radius_of(place) - size > nearest:
         return nearest
-    if not is_in_window(place, arc.length, arc.halves, span_along(place, arc.curvature, size)):
-        return nearest
     notch = Notch(
         vector(arc.tangent), vector(arc.bisector), arc.cosine, arc.sine, arc.gap_width, arc.slack, arc.mirrored
     )
     seen = place.inward, place.sideways
     if is_harmless(notch, matrix(arc.axes), seen, vector(faces.normals[face]), faces.on_plane[face]):
+        return nearest
+    if not is_in_window(place, arc.length, arc.halves, span_along(place, arc.curvature, size)):
         return nearest
     distance = min(nearest, _to_sample(arc, centre))
     for index, corner in enumerate(corners):
