@@ -41,8 +41,7 @@ def each_in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> I
     if threads < 2:
         yield from map(work, items)
         return
-    context = contextvars.copy_context()  # it holds NumPy's handling of floating-point errors
-    context.run(_IS_SPREAD.set, True)
+    context = _context_of_a_thread()
     waiting: deque[Future[Result]] = deque()
     with _pool(threads) as executor:
         for item in items:
@@ -56,13 +55,19 @@ def each_in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> I
 def side_by_side(first: Callable[[], Item], second: Callable[[], Result], is_worth_it: bool) -> tuple[Item, Result]:
     """The results of two steps that do not need each other. The first runs on this thread, and its error comes first.
 
-    Either may spread its own work. Then each fills the other's pauses.
+    Only the first spreads its own work further, and the second fills its pauses.
     """
     if not is_worth_it or thread_count() < 2:
         return first(), second()
     with _pool(1) as executor:
-        pending = executor.submit(contextvars.copy_context().run, second)
+        pending = executor.submit(_context_of_a_thread().run, second)
         return first(), pending.result()
+
+
+def _context_of_a_thread() -> contextvars.Context:
+    context = contextvars.copy_context()  # it holds NumPy's handling of floating-point errors
+    context.run(_IS_SPREAD.set, True)
+    return context
 
 
 @contextmanager
