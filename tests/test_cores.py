@@ -1,7 +1,13 @@
+import threading
+
 import numpy as np
 import pytest
 
+import weldpeak
+from benchmarks.panel import stiffened_panel
 from weldpeak import cores
+from weldpeak.output.json import as_json
+from weldpeak.tools.joints.rst_writer import write_rst
 
 
 @pytest.fixture(autouse=True)
@@ -18,3 +24,29 @@ def test_results_keep_their_order_and_work_within_work_stays_on_its_thread():
 def test_the_threads_handle_floating_point_errors_as_the_caller_does():
     with np.errstate(divide="raise"), pytest.raises(FloatingPointError):
         cores.in_parallel(lambda item: 1 / np.float64(item), range(4))
+
+
+def test_two_steps_run_at_the_same_time_and_only_the_first_spreads():
+    both = threading.Barrier(2, timeout=60)
+
+    def step():
+        both.wait()
+        return cores.thread_count()
+
+    assert cores.side_by_side(step, step, is_worth_it=True) == (3, 1)
+
+
+@pytest.mark.parametrize("is_worth_it", [False, True])
+def test_of_two_steps_that_fail_the_first_tells(is_worth_it):
+    with pytest.raises(ZeroDivisionError):
+        cores.side_by_side(lambda: 1 / 0, lambda: {}["key"], is_worth_it)
+    with pytest.raises(KeyError):
+        cores.side_by_side(lambda: 1, lambda: {}["key"], is_worth_it)
+
+
+def test_a_large_model_gives_the_same_on_one_thread_as_on_several(tmp_path, monkeypatch):
+    write_rst(tmp_path / "panel.rst", stiffened_panel(cores.LARGE_FROM_ELEMENTS * 11 // 10))
+    on_several = weldpeak.assess(tmp_path / "panel.rst")
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    assert on_several.model.element_count > cores.LARGE_FROM_ELEMENTS
+    assert as_json(weldpeak.assess(tmp_path / "panel.rst")) == as_json(on_several)
