@@ -171,6 +171,13 @@ def test_if_the_compiler_fails_numpy_does_the_work(samples, tmp_path, monkeypatc
     np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
 
 
+def test_if_llvm_does_not_load_numpy_does_the_work(samples, monkeypatch):
+    expected = by_numpy(samples / "cruciform.rst")
+    monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)
+    monkeypatch.setitem(sys.modules, "weldpeak.methods.integral.compiled", None)
+    np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
+
+
 def test_many_sets_give_what_each_gives_alone(by_kernels, tmp_path, monkeypatch):
     """The sets are multiples of the first, by the cosine of their index."""
     monkeypatch.setattr(evaluation, "_SETS_AT_ONCE", (4, 4))

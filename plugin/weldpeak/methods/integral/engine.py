@@ -24,12 +24,12 @@ def with_engine(work: Callable[[Engine], Result], mesh: Mesh, value_count: int) 
     """Either engine gives the same result, but for the rounding of single precision."""
     if mesh.is_plane or value_count < COMPILED_FROM_VALUES:
         return work(Engine())
-
-    from weldpeak.methods.integral.compiled import machine_code, quadrature, searches  # loads LLVM
-
     try:
-        return work(
-            Engine(searches.CompiledObstacleSearch, searches.CompiledDomainSearch, quadrature.CompiledQuadrature)
-        )
+        from weldpeak.methods.integral.compiled import machine_code, quadrature, searches
+    except (ImportError, OSError):  # LLVM's library does not load
+        return work(Engine())
+    compiled = Engine(searches.CompiledObstacleSearch, searches.CompiledDomainSearch, quadrature.CompiledQuadrature)
+    try:
+        return work(compiled)
     except machine_code.NoKernelError:
         return work(Engine())

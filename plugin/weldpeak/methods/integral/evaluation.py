@@ -11,6 +11,7 @@ elements under it. `duals` gives v and S, `motion` what is first taken out of u,
 assumption that s follows from u. On large models, `engine` hands the costly steps to the kernels in `compiled`.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -117,8 +118,8 @@ class NotchIntegral:
             mesh, self.welds, self.front, self.rings, self.domain, self.on_plane, self.poisson, self.axisymmetric
         )
         motion = LineMotion(mesh, self.welds.stations, self.tip_elements, self.poisson, self.axisymmetric)
-        count = int(np.clip(_VECTORS_AT_ONCE // len(mesh.coordinates), *_SETS_AT_ONCE))
-        groups = [sets[first : first + count] for first in range(0, len(sets), count)]
+        at_once = np.clip(_VECTORS_AT_ONCE // len(mesh.coordinates), *_SETS_AT_ONCE)
+        groups = [group.tolist() for group in np.array_split(sets, math.ceil(len(sets) / at_once))]
         if len(sets) < self.engine.quadrature.weights_from_sets:
             work = self.engine.quadrature(batches, duals, motion).work
         else:

@@ -62,6 +62,7 @@ class CompiledQuadrature(Quadrature):
         batches = self.batches
         front = batches.front
         stations = batches.welds.stations
+        is_on_changing_line = np.isin(front.lines, front.lines[self.duals.changes])
         return arc_table(
             front,
             point=stations.points,
@@ -75,7 +76,7 @@ class CompiledQuadrature(Quadrature):
             exponents=self.duals.exponents,
             second_terms=self.duals.second_terms,
             amplitudes=self.duals.amplitudes,
-            changes=np.isin(front.lines, front.lines[self.duals.changes]),  # anywhere on its line
+            changes=is_on_changing_line & (front.lengths > 0),
         )
 
     def _at_slots(self, arcs: Array, group: Group, loads: Sequence[Floats], of_line: list[Floats]) -> AtSlots:

@@ -54,9 +54,8 @@ class CompiledDomainSearch(DomainSearch):
             elements = Reached.among(len(links.corners))
             nodes = Reached.among(len(links.points))
             found = []
-            for first, end in zip(
-                self.front.firsts[lines].tolist(), self.front.firsts[lines + 1].tolist(), strict=True
-            ):
+            for line in lines.tolist():
+                first, end = self.front.firsts[line : line + 2].tolist()
                 _SPREAD(arcs, first, end, links, elements, nodes)
                 found.append(elements.listed[: elements.length[0], :2].copy())
             return found

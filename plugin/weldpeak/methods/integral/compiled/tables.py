@@ -23,7 +23,6 @@ def arc_table(front: NotchFront, **others: Array) -> Array:
     """(arcs,): a record for each arc and the station at its start, with the `others` (arcs, ...) as further fields."""
     lines = front.lines
     columns = {
-        "line": lines,
         "end": front.ends,
         "middle": front.middles.T,
         "axes": np.moveaxis(front.axes, -1, 0),
@@ -147,7 +146,7 @@ class Reached(NamedTuple):
     listed : (all of the mesh, 3)
         In the order of their finding: the index of each, an arc near it, and the rank of what led to it.
     rows : (all of the mesh,)
-        Where each is listed, if it is. So nothing needs clearing for the next line (Briggs and Torczon 1993).
+        Where each is listed, if it is. That makes it a sparse set, which needs no clearing for the next line.
     length : (1,)
         Of the list.
     """

@@ -111,9 +111,8 @@ def add_to_stations(arcs: Array, index: int, radius: Lanes, along: Lanes, terms:
     station, position = _first_window(arcs, index, np.min(from_start))
     for _ in range(2 * MOST_ARCS):
         shape = arcs[station].shape
-        weight, by_radius, by_position = weights(
-            (shape[0], shape[1], shape[2], shape[3]), radius, from_start - position
-        )
+        from_station = from_start - position
+        weight, by_radius, by_position = weights((shape[0], shape[1], shape[2], shape[3]), radius, from_station)
         for mode in range(len(terms)):
             if applies(arcs, index, mode):
                 for case in range(terms.shape[1]):

@@ -96,7 +96,8 @@ def _inverse(rows: Matrix) -> tuple[Matrix, Lanes]:
 @inlined
 def _motion(shapes: Floats, nodal: Floats, case: int) -> tuple[Vector, Matrix, Matrix]:
     """The relative motion under one load, its derivatives, and those of the carried one: in one pass over the nodes."""
-    value = scaled(0 * load(shapes, (0, VALUE)), (0, 0, 0))
+    zero = 0 * load(shapes, (0, VALUE))
+    value = zero, zero, zero
     of_relative = of_carried = value, value, value
     for node in range(len(nodal)):
         slopes = cell.derivatives_at(shapes, node)

@@ -71,9 +71,9 @@ def terms_of(integrand: Integrand) -> Callable[..., None]:
             plain, radial, lengthwise = integrand(dual, polar, scratch.states, case, sizes)
             # The dual's change along the line acts as the weight's does.
             terms = share * plain + rate * lengthwise, share * radial, share * lengthwise
-            store_vector(
-                scratch.terms, mode, case, plus(terms, load_vector(scratch.terms, mode, case)) if end else terms
-            )
+            if end > 0:
+                terms = plus(terms, load_vector(scratch.terms, mode, case))
+            store_vector(scratch.terms, mode, case, terms)
 
     @inlined
     def fill(arcs: Array, polar: Polar, sizes: Any, scratch: Scratch) -> None:
