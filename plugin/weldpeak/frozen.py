@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any, NoReturn, TypeVar, dataclass_transform
 
 Instance = TypeVar("Instance")
@@ -21,7 +22,13 @@ def frozen(cls: type[Instance]) -> type[Instance]:
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 def frozen_value(cls: type[Instance]) -> type[Instance]:
     """Likewise for `dataclass(frozen=True)`: two are equal if their fields are."""
-    return _with_methods(frozen(cls), __eq__=_is_equal, __hash__=_hash)
+    fields = dataclasses.fields(frozen(cls))  # type: ignore[arg-type]
+    compared = attrgetter("__class__", *(field.name for field in fields if field.compare))
+
+    def is_equal(self: Instance, other: object) -> Any:
+        return compared(self) == compared(other) if type(other) is type(self) else NotImplemented
+
+    return _with_methods(cls, __eq__=is_equal, __hash__=lambda self: hash(compared(self)))
 
 
 def _with_methods(cls: type[Instance], **methods: Callable[..., Any]) -> type[Instance]:
@@ -33,12 +40,19 @@ def _with_methods(cls: type[Instance], **methods: Callable[..., Any]) -> type[In
 
 def _initialise(self: Any, /, *positional: Any, **named: Any) -> None:
     fields = self.__dataclass_fields__
-    given = dict(zip(fields, positional, strict=False)) | named
-    if len(given) < len(positional) + len(named) or not given.keys() <= fields.keys():
+    given = dict(zip(fields, positional, strict=False), **named) if positional else named
+    if len(given) < len(positional) + len(named):
         raise TypeError(f"{type(self).__name__} takes each of {', '.join(fields)} once")
-    vars(self).update({name: given[name] if name in given else _default(field) for name, field in fields.items()})
+    vars(self).update(given if list(given) == list(fields) else _completed(given, fields))
     if hasattr(self, "__post_init__"):
         self.__post_init__()
+
+
+def _completed(given: dict[str, Any], fields: dict[str, dataclasses.Field[Any]]) -> dict[str, Any]:
+    """With the defaults, and in the order of the fields."""
+    if unknown := given.keys() - fields.keys():
+        raise TypeError(f"there is no field {', '.join(unknown)}")
+    return {name: given[name] if name in given else _default(field) for name, field in fields.items()}
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -52,18 +66,6 @@ def _default(field: dataclasses.Field[Any]) -> Any:
 def _describe(self: Any) -> str:
     values = (f"{field.name}={getattr(self, field.name)!r}" for field in dataclasses.fields(self) if field.repr)
     return f"{type(self).__qualname__}({', '.join(values)})"
-
-
-def _compared(self: Any) -> tuple[Any, ...]:
-    return tuple(getattr(self, name) for name, field in self.__dataclass_fields__.items() if field.compare)
-
-
-def _is_equal(self: Any, other: Any) -> Any:
-    return _compared(self) == _compared(other) if type(other) is type(self) else NotImplemented
-
-
-def _hash(self: Any) -> int:
-    return hash(_compared(self))
 
 
 def _refuse(self: Any, name: str, *_: Any) -> NoReturn:
