@@ -90,7 +90,8 @@ class Assessor:
     def _assess(self, settings: Settings, progress: Progress) -> Assessment:
         case = self.case(settings, progress)
         is_large = len(case.survey.model.mesh.shapes) * len(case.loading.sets) > LARGE_FROM_ELEMENTS
-        choice, checks = side_by_side(partial(choose, case), partial(_whatever_the_method, case), is_large)
+        has_much_to_read = is_large and not on_surface.are_peaks_known(case)
+        choice, checks = side_by_side(partial(choose, case), partial(_whatever_the_method, case), has_much_to_read)
         checks = counting_under(choice, checks)
         table = tabulate(case, choice, checks)
         bounds = find_bounds(case, checks, table)

@@ -50,9 +50,16 @@ def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
 
 def surface_peaks(case: Case) -> SurfacePeaks:
     """Of a model with solid or plane elements."""
-    spans = parent_metal.spans_of_weights(case)
-    find = partial(find_surface_peaks, case.survey, spans)
-    return case.memory.recall("surface peaks", (case.survey, spans.tobytes()), find)
+    find = partial(find_surface_peaks, case.survey, parent_metal.spans_of_weights(case))
+    return case.memory.recall(*_step_of_peaks(case), find)
+
+
+def are_peaks_known(case: Case) -> bool:
+    return case.memory.holds(*_step_of_peaks(case))
+
+
+def _step_of_peaks(case: Case) -> tuple[str, object]:
+    return "surface peaks", (case.survey, parent_metal.spans_of_weights(case).tobytes())
 
 
 def _in_plain_metal(case: Case, peaks: SurfacePeaks, nodes: Ints, yardstick: Yardstick) -> Iterator[Candidate]:
