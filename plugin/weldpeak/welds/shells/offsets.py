@@ -9,6 +9,7 @@ from weldpeak.welds.shells.plates import Plates
 
 _PROBED_ELEMENTS = 300
 _NOTABLE_BENDING = 0.02  # of the membrane stress
+_DAMAGED_FROM = 1e30  # a displacement whose stress would overflow
 _CLOSE = 0.1  # half thicknesses
 
 
@@ -26,7 +27,8 @@ def find_offsets(model: Model, plates: Plates, sets: tuple[int, ...]) -> Floats:
     shear_moduli = np.array([moduli.get(number, np.nan) for number in shells.material_numbers[probed].tolist()])
     products = np.zeros((4, len(probed)))
     for number in sets:
-        moved = model.results.displacements(number)[shells.corners[probed]] * model.known_units().length_mm
+        stored = model.results.displacements(number)[shells.corners[probed]]
+        moved = np.where(np.abs(stored) < _DAMAGED_FROM, stored, np.nan) * model.known_units().length_mm
         misfit, bending, membrane = np.nan_to_num(
             misfit_and_bending(plates.corner_points(probed), moved, shells.stresses(probed, number), shear_moduli)
         )
