@@ -124,7 +124,8 @@ def _integrate(survey: Survey, integral: NotchIntegral) -> tuple[Floats, list[Co
 
     def check() -> list[Comparison]:
         hooke = HookeCheck(model, integral)
-        return in_parallel(lambda number: hooke.compare(displacements(number), number), survey.sets)
+        with np.errstate(divide="ignore", invalid="ignore"):  # NaN is how a missing or damaged value shows
+            return in_parallel(lambda number: hooke.compare(displacements(number), number), survey.sets)
 
     is_large = len(integral.domain.elements) * len(survey.sets) > LARGE_FROM_ELEMENTS
     return side_by_side(partial(integral.intensities, displacements, survey.sets), check, is_large)
