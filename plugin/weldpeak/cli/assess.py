@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from rich.console import Console
 
 from weldpeak.assessing import Assessor
 from weldpeak.cli import LIFE_NOT_MET
@@ -13,7 +12,7 @@ from weldpeak.cli.help import TaskCommand
 from weldpeak.cli.options import settings_from, with_settings_flags
 from weldpeak.cli.parameters import file, result_argument, switch, text
 from weldpeak.cli.progress import show_progress
-from weldpeak.output.console import print_in_full, print_on_one_screen
+from weldpeak.output.console import plain_console, print_in_full, print_on_one_screen
 from weldpeak.output.exports import WRITERS, check_exports, export
 from weldpeak.output.json import as_json
 
@@ -56,5 +55,5 @@ def assess(result: Path, save_settings: Path | None, verbose: bool, scheduler: s
     if json_to_console:
         sys.stdout.write(as_json(assessment))
     else:
-        (print_in_full if verbose else print_on_one_screen)(assessment, Console(highlight=False, emoji=False))
+        (print_in_full if verbose else print_on_one_screen)(assessment, plain_console())
     return LIFE_NOT_MET if assessment.meets_required_life is False else 0

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from rich.console import Console
 
 from weldpeak import files
 from weldpeak.assessing.choice import methods_in_play
@@ -17,6 +16,7 @@ from weldpeak.cli.options import settings_from, with_settings_flags
 from weldpeak.cli.parameters import file, file_argument, json_target, switch, text
 from weldpeak.cli.printing import as_json
 from weldpeak.errors import SettingsError, printable
+from weldpeak.output.console import plain_console
 from weldpeak.output.csv import write_records
 from weldpeak.output.exports import check_exports
 from weldpeak.settings import Settings
@@ -74,7 +74,7 @@ def batch(
     if to_console:
         sys.stdout.write(document)
     else:
-        print_rows(rows, Console(highlight=False, emoji=False))
+        print_rows(rows, plain_console())
     return _status(rows)
 
 

@@ -3,11 +3,10 @@
 from pathlib import Path
 
 import click
-from rich.console import Console
 
 from weldpeak.cli.parameters import reader_option, result_argument, units_option
 from weldpeak.cli.progress import show_progress
-from weldpeak.output.console import print_model
+from weldpeak.output.console import plain_console, print_model
 from weldpeak.readers import read
 
 
@@ -20,4 +19,4 @@ def info(result: Path, units: str | None, reader: str | None) -> None:
     with show_progress() as progress:
         progress("Reading the mesh")
         model = read(result, units, (reader or "auto").lower())
-    print_model(model, Console(highlight=False, emoji=False))
+    print_model(model, plain_console())

@@ -4,12 +4,11 @@ from functools import partial
 from pathlib import Path
 
 import click
-from rich.console import Console
 
 from weldpeak.assessing import Assessor
 from weldpeak.cli.parameters import file_argument
 from weldpeak.errors import DisplayError
-from weldpeak.output.console import print_in_full
+from weldpeak.output.console import plain_console, print_in_full
 from weldpeak.output.exports import export
 
 REPORT = "wpk_report.html"
@@ -30,7 +29,7 @@ def job(file: Path) -> None:
         print(f"No window, since {error}")
         assessment = Assessor(asked.result, asked.read).assess_narrowed(asked.settings())
         export(assessment, {"report": asked.folder / REPORT})
-        print_in_full(assessment, Console(highlight=False, emoji=False))
+        print_in_full(assessment, plain_console())
         print(f"The report is {asked.folder / REPORT}")
         write_values(assessment, asked.folder)
     else:

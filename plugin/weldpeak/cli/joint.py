@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from rich.console import Console
 
 from weldpeak import files, formats
 from weldpeak.assessing import Assessor
@@ -17,7 +16,7 @@ from weldpeak.cli.progress import show_progress
 from weldpeak.errors import OutputError, SettingsError
 from weldpeak.methods.section.method import ON_WHOLE_JOINTS
 from weldpeak.methods.section.outline import Rounding
-from weldpeak.output.console import print_on_one_screen
+from weldpeak.output.console import plain_console, print_on_one_screen
 from weldpeak.settings import OPTIONS, Settings
 from weldpeak.tools.joints.joint import KINDS, Joint
 
@@ -103,7 +102,7 @@ def joint(
 
         print(as_json(assessment), end="")
     elif assessment:
-        print_on_one_screen(assessment, Console(highlight=False, emoji=False))
+        print_on_one_screen(assessment, plain_console())
     else:
         show({"joint": str(made), "element_size_mm": solid.size, "model": "; ".join(solid.describe())}, json)
 

@@ -118,7 +118,6 @@ def pairs_within(centres: Floats, radii: Floats, points: Floats, highs: Floats |
     centres, points : (pairs,) int
         Their indices, ordered by centre.
     """
-
     return BoxTree(points, points if highs is None else highs).within(centres, radii)
 
 

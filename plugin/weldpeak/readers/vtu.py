@@ -150,8 +150,7 @@ def _piece(document: Document, piece: Element, nodes: int, cells: int, first_nod
     connectivity = document.values(of_cells["connectivity"], int(ends[-1])).astype(
         np.int64, casting="same_kind", copy=False
     )
-    points = np.require(
-        document.values(piece.findall("Points/DataArray")[0], 3 * nodes), float, ["ALIGNED", "WRITEABLE"]
-    ).reshape(-1, 3)
+    stored_points = document.values(piece.findall("Points/DataArray")[0], 3 * nodes)
+    points = np.require(stored_points, float, ["ALIGNED", "WRITEABLE"]).reshape(-1, 3)
     stress, displacement = stresses_of(document, piece, nodes), displacements_of(document, piece, nodes)
     return points, types, sizes, connectivity + first_node if first_node else connectivity, stress, displacement

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from rich.console import Group, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
@@ -11,6 +11,11 @@ from weldpeak.errors import printable
 
 _NAME_WIDTH = 24  # characters, beyond which a name is folded
 _OF_TEXT = "weld", "at", "kind", "method", "state"  # columns that stand on the left
+
+
+def plain_console() -> Console:
+    """Standard output. It colours no numbers, and takes no word between colons for an emoji."""
+    return Console(highlight=False, emoji=False)
 
 
 def text(words: str, style: str = "") -> Text:

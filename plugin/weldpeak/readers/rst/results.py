@@ -234,6 +234,5 @@ def _held(records: Records, pointer: int) -> Ints:
         numbers, freedoms = np.divmod(numbers, 32)
     values = records.read(pointer + values_at)
     require(len(numbers) == len(freedoms) == count and len(values) == 4 * count)
-    return np.stack([numbers, freedoms])[
-        :, (freedoms >= _TRANSLATIONS[0]) & (freedoms <= _TRANSLATIONS[-1]) & (values[::4] == 0)
-    ]
+    is_translation = (freedoms >= _TRANSLATIONS[0]) & (freedoms <= _TRANSLATIONS[-1])
+    return np.stack([numbers, freedoms])[:, is_translation & (values[::4] == 0)]
