@@ -8,7 +8,7 @@ import pytest
 import weldpeak
 from tests.extending.toy import Toy
 from tests.support import models
-from weldpeak import installations
+from weldpeak import installations, kernels
 from weldpeak.cli import main
 from weldpeak.methods.registry import METHODS, register
 from weldpeak.settings.groups import METHOD_CHOICES
@@ -39,6 +39,23 @@ def cache_of_the_tests(pytestconfig, tmp_path_factory):
     """Compiled kernels stay out of the user's folder."""
     cache = getattr(pytestconfig, "cache", None)
     os.environ["WELDPEAK_CACHE"] = str(cache.mkdir("kernels") if cache else tmp_path_factory.getbasetemp().parent)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--kernels", action="store_true", help="read and survey even the smallest model by the kernels")
+
+
+@pytest.fixture(autouse=True)
+def kernels_if_asked(request):
+    if request.config.getoption("kernels"):
+        request.getfixturevalue("with_kernels")
+
+
+@pytest.fixture
+def with_kernels(monkeypatch):
+    """Every model counts as large, and a kernel that cannot run fails the test."""
+    monkeypatch.setattr(kernels, "FROM_ELEMENTS", 0)
+    monkeypatch.setattr(kernels.NoKernelError, "__init__", lambda _, reason: pytest.fail(reason))
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 LARGE_FROM_ELEMENTS = 50_000  # for fewer, starting a thread takes as long as a pass over them
 
 _MOST_THREADS = 4  # beyond that they mostly wait for the interpreter, and each needs its own memory
+_LEAST_ROWS = 1000  # for a thread of their own
 _AHEAD = 2  # results for each thread that may wait to be taken
 _IS_SPREAD = contextvars.ContextVar("is_spread", default=False)
 
@@ -33,6 +34,12 @@ def thread_count() -> int:
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """The results in the order of the items. The first error is raised once the running work has ended."""
     return list(each_in_parallel(work, items))
+
+
+def in_parts(work: Callable[[slice], Result], count: int) -> list[Result]:
+    """`in_parallel` over so many rows, with one run of them for each thread."""
+    parts = max(min(thread_count(), count // _LEAST_ROWS), 1)
+    return in_parallel(work, [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)])
 
 
 def each_in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:

@@ -14,8 +14,10 @@ import weldpeak
 from benchmarks.panel import stiffened_panel
 from benchmarks.validation import structures
 from tests.support import notch_fields
+from weldpeak import kernels
+from weldpeak.kernels import machine_code
 from weldpeak.methods.integral import engine, evaluation, method
-from weldpeak.methods.integral.compiled import machine_code, quadrature
+from weldpeak.methods.integral.compiled import kernel, quadrature
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import rotated
 from weldpeak.tools.joints.rst_writer import write_rst
@@ -166,7 +168,7 @@ def test_if_the_compiler_fails_numpy_does_the_work(samples, tmp_path, monkeypatc
     expected = by_numpy(samples / "cruciform.rst")
     monkeypatch.setenv("WELDPEAK_CACHE", str(tmp_path))
     monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)
-    monkeypatch.setattr(quadrature, "_SPLIT", machine_code.Kernel("at_slots", "unknown"))
+    monkeypatch.setattr(quadrature, "_SPLIT", kernel("at_slots", "unknown"))
     monkeypatch.setattr(machine_code, "_compile", lambda *_: 1 / 0)
     np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
 
@@ -174,7 +176,9 @@ def test_if_the_compiler_fails_numpy_does_the_work(samples, tmp_path, monkeypatc
 def test_if_llvm_does_not_load_numpy_does_the_work(samples, monkeypatch):
     expected = by_numpy(samples / "cruciform.rst")
     monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)
-    monkeypatch.setitem(sys.modules, "weldpeak.methods.integral.compiled", None)
+    monkeypatch.setattr(quadrature, "_SPLIT", kernel("at_slots", "split"))
+    monkeypatch.delattr(kernels, "machine_code")
+    monkeypatch.setitem(sys.modules, machine_code.__name__, None)
     np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
 
 

@@ -5,20 +5,19 @@ model, and neither casts rays in bulk. Any unit of length will do, if it is the 
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, group_argmin, norm
-from weldpeak.cores import in_parallel
+from weldpeak.arrays import Bools, Floats, Ints, norm
+from weldpeak.cores import in_parallel, in_parts
+from weldpeak.kernels import Kernel, either, repay
 
 _BATCH = 1500  # queries searched together; bounds the memory
-_NEARBY = 8  # face sizes: the reach of a ray's first search
+_ELEMENTS_PER_QUERY = 25  # at least, in the model that the queries come from
+_PAIRS_EXPECTED = 16  # for each query; if there are more, the kernel runs again
 _CELLS = 200  # along the longest side of a coarse grid
 _BORDER = 2  # cells round that grid: one for the centres' neighbours, and an empty one for all that lies outside
-_SLACK = 1e-6  # of a face's size: a ray along the edge between two faces must not slip through
-_GRAZING = 1e-9  # a ray that is more nearly parallel to a face does not pass through it
-_SURELY_ENTERING = -0.5  # the cosine between a ray and the normal of a face, however warped that is
-_TINY = 1e-30  # stands in for a zero divisor
 
 _MORTON_BITS = 20  # per axis, so that three axes fit into 64 bits
 # Each (shift, mask) splits the groups of bits further, until every bit is followed by two zeros.
@@ -29,6 +28,17 @@ _SPREADING = (
     (4, 0x10C30C30C30C30C3),
     (2, 0x1249249249249249),
 )
+
+
+_WITHIN = Kernel(f"{__package__}.box_kernels", "within")
+
+
+class Boxes(NamedTuple):
+    """The arrays of a `BoxTree`, as kernels take them."""
+
+    order: Ints
+    lows: Floats
+    highs: Floats
 
 
 class BoxTree:
@@ -55,6 +65,10 @@ class BoxTree:
             for bounds, outer in (self.lows, np.fmin), (self.highs, np.fmax):
                 outer(bounds[first : 2 * first : 2], bounds[first + 1 : 2 * first : 2], out=bounds[first // 2 : first])
             first //= 2
+
+    @property
+    def boxes(self) -> Boxes:
+        return Boxes(self.order, self.lows, self.highs)
 
     def search(self, count: int, touches: Callable[[Ints, Floats, Floats], Bools]) -> tuple[Ints, Ints]:
         """Find every pair of a query and a box that it touches.
@@ -92,7 +106,25 @@ class BoxTree:
 
     def within(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
         """`search` for the boxes that reach within the `radii` (n,) of the `centres` (n, 3)."""
+        is_large = repay(_ELEMENTS_PER_QUERY * len(centres))
+        return either(self._within_by_kernel, self._within_by_numpy, is_large)(centres, radii)
 
+    def _within_by_kernel(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
+        def of_part(part: slice) -> Ints:
+            spheres = [np.ascontiguousarray(own[part], float) for own in (centres, radii)]
+            room = _PAIRS_EXPECTED * len(radii[part])
+            while True:
+                pairs = np.empty((room, 2), np.int64)
+                count = np.zeros(1, np.int64)
+                _WITHIN(self.boxes, *spheres, pairs, count)
+                if count[0] <= room:
+                    return pairs[: count[0]].T + np.array([[part.start], [0]])
+                room = count[0]
+
+        queries, boxes = np.ascontiguousarray(np.hstack(in_parts(of_part, len(centres))))
+        return queries, boxes
+
+    def _within_by_numpy(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
         def touches(queries: Ints, lows: Floats, highs: Floats) -> Bools:
             own = centres.take(queries, 0)
             outside_by = np.maximum(np.maximum(lows - own, own - highs), 0)
@@ -153,105 +185,6 @@ def possibly_within(centres: Floats, radius: float, points: Floats) -> Bools:
         for axis, count in enumerate(is_near.shape)
     ]
     return is_near[*point_cells]
-
-
-class RayCaster:
-    """Finds where rays that start in the material leave it. Each face counts as two flat triangles.
-
-    Parameters
-    ----------
-    points : (nodes, 3) float
-    corners : (faces, 4) int
-        The faces of the free surface, anticlockwise as seen from the air. A triangle repeats its first corner.
-    normals : (faces, 3) float, optional
-        Outward, of unit length. They only save time.
-    """
-
-    def __init__(self, points: Floats, corners: Ints, normals: Floats | None = None) -> None:
-        self._normals = np.zeros((len(corners), 3)) if normals is None else normals
-        self._points = points
-        self._corners = corners
-        by_corner = points.take(corners.T, 0)
-        lows = by_corner.min(axis=0)
-        highs = by_corner.max(axis=0)
-        face_sizes = norm(highs - lows)
-        margins = _SLACK * face_sizes[:, None]
-        self.tree = BoxTree(lows - margins, highs + margins)
-        self._nearby = _NEARBY * float(face_sizes.sum() / max(len(face_sizes), 1))
-
-    def exits(self, origins: Floats, directions: Floats, reach: float = np.inf) -> tuple[Ints, Floats]:
-        """Find the first face through which each ray leaves the material.
-
-        Parameters
-        ----------
-        origins : (n, 3) float
-        directions : (n, 3) float
-            Unit vectors.
-        reach : float
-            In mm. A face beyond it may be missed, or a later one given for it.
-
-        Returns
-        -------
-        faces : (n,) int
-            -1 where there is none.
-        distances : (n,) float
-            From the origin to that face; NaN where there is none.
-        """
-        # A ray without an end would meet every rib of a large panel, so most are settled within a short reach.
-        faces, distances = self._exits_within(origins, directions, min(self._nearby, reach))
-        further = ~(distances <= self._nearby) & (reach > self._nearby)
-        faces[further], distances[further] = self._exits_within(origins[further], directions[further], reach)
-        return faces, distances
-
-    def _exits_within(self, origins: Floats, directions: Floats, reach: float) -> tuple[Ints, Floats]:
-        """As `exits`, among the faces whose boxes each ray enters within `reach`."""
-        inverse_directions = 1 / np.where(np.abs(directions) > _TINY, directions, _TINY)
-
-        def touches(rays: Ints, lows: Floats, highs: Floats) -> Bools:
-            # The slab test: a ray is inside a box while it is between the box's two planes on all three axes.
-            start = origins.take(rays, 0)
-            inverse = inverse_directions.take(rays, 0)
-            to_lows = np.multiply(lows - start, inverse, out=lows)
-            to_highs = np.multiply(highs - start, inverse, out=highs)
-            near = np.minimum(to_lows, to_highs).T
-            far = np.maximum(to_lows, to_highs).T
-            entering = np.maximum(np.maximum(near[0], near[1]), np.maximum(near[2], 0))
-            leaving = np.minimum(np.minimum(far[0], far[1]), np.minimum(far[2], reach))
-            return leaving >= entering
-
-        rays, faces = self.tree.search(len(origins), touches)
-        may_leave = dot(self._normals.take(faces, 0), directions.take(rays, 0)) > _SURELY_ENTERING
-        rays = rays[may_leave]
-        faces = faces[may_leave]
-        nodes = self._corners.take(faces, 0)
-        corners = self._points.take(nodes, 0) - origins.take(rays, 0)[:, None]
-        distances = _distance_through(corners[:, :3], directions.take(rays, 0))
-        quads = np.flatnonzero(nodes[:, 3] != nodes[:, 0])
-        through_other_half = _distance_through(corners[quads][:, [0, 2, 3]], directions.take(rays[quads], 0))
-        distances[quads] = np.fmin(distances[quads], through_other_half)
-        hits = np.flatnonzero(distances > 0)
-        first_hits = hits[group_argmin(rays[hits], distances[hits])]
-
-        exit_faces = np.full(len(origins), -1)
-        exit_distances = np.full(len(origins), np.nan)
-        exit_faces[rays[first_hits]] = faces[first_hits]
-        exit_distances[rays[first_hits]] = distances[first_hits]
-        return exit_faces, exit_distances
-
-
-def _distance_through(triangles: Floats, directions: Floats) -> Floats:
-    """From the origin to each triangle (n, 3, 3), if its ray passes through it from the back; else NaN."""
-    # The triple products of the ray with each side are in the ratio of the hit's barycentric coordinates.
-    x, y, z = np.ascontiguousarray(triangles.T)  # each (3 corners, n): whole rows are far quicker than np.cross
-    next_x, next_y, next_z = (part[[1, 2, 0]] for part in (x, y, z))
-    side_normals = np.array([y * next_z - z * next_y, z * next_x - x * next_z, x * next_y - y * next_x])
-    weights = np.einsum("xsn,nx->sn", side_normals, directions)
-    total = weights.sum(axis=0)
-    from_the_back = total > _GRAZING * np.sqrt(np.square(side_normals).sum(axis=0)).sum(axis=0)
-    within_sides = np.all(weights >= -_SLACK * total, axis=0)
-    # The triple product of the corners is the distance times the sum of those weights.
-    volumes = dot(side_normals[:, 0].T, triangles[:, 2])
-    return np.divide(volumes, total, out=np.full(len(total), np.nan), where=from_the_back & within_sides)
 
 
 def _morton_codes(points: Floats) -> Ints:

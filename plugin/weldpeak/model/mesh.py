@@ -6,6 +6,7 @@ here, with -1 for "none".
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,8 @@ from weldpeak.arrays import Bools, Floats, Ints, distinct, flags, matches, posit
 from weldpeak.cores import in_parallel
 from weldpeak.errors import ResultFileError
 from weldpeak.frozen import frozen, frozen_value
+from weldpeak.kernels import either, repay
+from weldpeak.model.links import Links
 from weldpeak.model.shapes import COLLAPSED, Shape
 
 MAX_ELEMENTS = 50_000_000
@@ -52,6 +55,16 @@ class Mesh:
     def is_plane(self) -> bool:
         return bool(len(self.shapes)) and bool(self.shapes[0] <= Shape.QUADRILATERAL)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it repays kernels and threads."""
+        return repay(len(self.shapes))
+
+    @cached_property
+    def links(self) -> Links:
+        """Into its `corners`. Raises `NoKernelError`."""
+        return Links.of(self.corners, len(self.node_numbers))
+
     def by_shape(self, elements: Ints | None = None) -> Iterator[tuple[Shape, Ints]]:
         """Each shape among `elements` (default: all), with its positions in that array."""
         shapes = self.shapes if elements is None else self.shapes[elements]
@@ -60,6 +73,14 @@ class Mesh:
 
     def elements_at(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
         """Every meeting of an element with one of `nodes`: position in `nodes`, element, its corner."""
+        return either(self._linked_to, self._searched_for, self.is_large)(nodes)
+
+    def _linked_to(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
+        position, places = self.links.at(nodes)
+        elements, corners = np.divmod(places, self.corners.shape[1] or 1)
+        return position, elements, corners
+
+    def _searched_for(self, nodes: Ints) -> tuple[Ints, Ints, Ints]:
         is_asked = flags(nodes, len(self.node_numbers))
         listed = self.corners.reshape(-1)
 

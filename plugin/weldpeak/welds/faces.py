@@ -10,17 +10,24 @@ from functools import partial
 import numpy as np
 
 from weldpeak.arrays import Bools, Ints, matches, positions
-from weldpeak.cores import in_parallel
+from weldpeak.cores import in_parallel, in_parts
+from weldpeak.kernels import either
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
+from weldpeak.welds.compiled import kernel
 
 _BATCH = 1 << 16  # so that the arrays stay in the cache
 _SPARE_BITS = 4  # a look-up table has over 2^4 places for each key in it, so that few other keys hit one
+_KEYS_PER_CELL = 3
 
 # The constants of the SplitMix64 generator: its increment, two rounds of (shift, factor), and a last shift.
 _SPLITMIX_INCREMENT = 0x9E3779B97F4A7C15
 _SPLITMIX_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB))
 _SPLITMIX_LAST_SHIFT = 31
+
+_CANCEL_PAIRS = kernel("cancel_pairs")
+_LIST_UNCANCELLED = kernel("list_uncancelled")
+_MARK_REPEATED = kernel("mark_repeated")
 
 
 def unshared_faces(mesh: Mesh) -> tuple[Ints, Ints, Ints]:
@@ -42,7 +49,7 @@ def unshared_faces(mesh: Mesh) -> tuple[Ints, Ints, Ints]:
     # The keys stand in blocks, one for each face of each shape.
     blocks = [(shape, face, elements) for shape, elements in mesh.by_shape() for face in _faces(shape)]
     block_starts = np.cumsum([0, *(len(elements) for _, _, elements in blocks)])
-    unshared = _occurring_once(_face_keys(mesh, block_starts[-1]))
+    unshared = either(_once_by_kernels, _once_by_sorting, mesh.is_large)(_face_keys(mesh, block_starts[-1]))
     unshared_by_block = np.split(unshared, np.searchsorted(unshared, block_starts[1:-1]))
 
     pieces = []
@@ -159,7 +166,24 @@ def _fill_keys(mesh: Mesh, faces: tuple[tuple[int, ...], ...], elements: Ints, k
         of_face[batch] = sum((at_corners[corner] for corner in others), start=at_corners[first])
 
 
-def _occurring_once(keys: Ints) -> Ints:
+def _once_by_kernels(keys: Ints) -> Ints:
+    """As `_once_by_sorting`. Most keys occur twice, and cancel in a table that is small enough for the cache."""
+    cells = np.zeros(1 << (len(keys) // _KEYS_PER_CELL).bit_length(), np.uint64)
+    _CANCEL_PAIRS(keys, cells)
+
+    def uncancelled(part: slice) -> Ints:
+        listed = np.empty(len(keys[part]), np.int32)
+        count = np.zeros(1, np.int64)
+        _LIST_UNCANCELLED(keys[part], cells, listed, count)
+        return part.start + listed[: count[0]]
+
+    candidates = np.concatenate(in_parts(uncancelled, len(keys)))
+    is_repeated = np.zeros(len(candidates), bool)
+    _MARK_REPEATED(keys.take(candidates), np.full(2 << len(candidates).bit_length(), -1, np.int32), is_repeated)
+    return candidates.compress(~is_repeated)
+
+
+def _once_by_sorting(keys: Ints) -> Ints:
     """The positions of the keys that occur once, ascending."""
     # Sorting all keys is several times as fast as sorting their positions by them. Only candidates need the latter.
     ordered = keys.copy()

@@ -1,18 +1,24 @@
 """Extracts the `Surface` of a mesh."""
 
-from functools import partial
+import dataclasses
 
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm
-from weldpeak.cores import LARGE_FROM_ELEMENTS, side_by_side
+from weldpeak.cores import in_parts
+from weldpeak.kernels import either
 from weldpeak.model.mesh import Mesh
+from weldpeak.welds.compiled import kernel
+from weldpeak.welds.face_planes import area_normals_of
 from weldpeak.welds.faces import find_mismatched, unshared_faces
-from weldpeak.welds.surface import Surface, area_normals_of
+from weldpeak.welds.surface import Surface
 
 # The order of the corners, and of the midside nodes, that turns a face over.
 _FLIPPED_QUAD = ([0, 3, 2, 1], [3, 2, 1, 0])
 _FLIPPED_TRIANGLE = ([0, 2, 1, 3], [2, 1, 0, 3])
+
+_FACING = kernel("facing")
+_MARK_TIGHT_CORNERS = kernel("mark_tight_corners")
 
 
 def free_surface(mesh: Mesh) -> Surface:
@@ -29,24 +35,38 @@ def free_surface(mesh: Mesh) -> Surface:
         With every face turned towards the air.
     """
     corners, midsides, elements = unshared_faces(mesh)
-    points = mesh.coordinates
+    points = np.ascontiguousarray(mesh.coordinates)
     if mesh.is_plane:
         points, corners, midsides = _extruded(points, corners[:, :2], midsides[:, 0])
-    is_mismatched, facing = side_by_side(
-        lambda: np.zeros(len(corners), bool) if mesh.is_plane else find_mismatched(corners, elements),
-        partial(_facing, mesh, points, corners, elements),
-        is_worth_it=len(mesh.shapes) > LARGE_FROM_ELEMENTS,
-    )
-    centres, faces_inward = facing
-    mismatched_nodes = corners[is_mismatched].min(axis=1)
+    centres, faces_inward = either(_facing_by_kernel, _facing, mesh.is_large)(mesh, points, corners, elements)
     is_triangle = corners[:, 3] == corners[:, 0]
     for of_shape, (corner_order, midside_order) in (~is_triangle, _FLIPPED_QUAD), (is_triangle, _FLIPPED_TRIANGLE):
-        flipped = faces_inward & of_shape
-        corners[flipped] = corners[flipped][:, corner_order]
-        midsides[flipped] = midsides[flipped][:, midside_order]
-    free = np.flatnonzero(~is_mismatched)
-    corners, midsides, elements = (own.take(free, 0) for own in (corners, midsides, elements))
-    return Surface(points, corners, midsides, elements, centres.take(free, 0), mesh.is_plane, mismatched_nodes)
+        flipped = np.flatnonzero(faces_inward & of_shape)
+        corners[flipped] = corners.take(flipped, 0)[:, corner_order]
+        midsides[flipped] = midsides.take(flipped, 0)[:, midside_order]
+    surface = Surface(points, corners, midsides, elements, centres, mesh.is_plane, corners[:0, 0], mesh.is_large)
+    return surface if mesh.is_plane else _without_mismatched(surface)
+
+
+def _without_mismatched(surface: Surface) -> Surface:
+    suspects = either(_at_tight_corners, _all_faces, surface.is_large)(surface)
+    mismatched = suspects[find_mismatched(surface.corners[suspects], surface.elements[suspects])]
+    if not len(mismatched):
+        return surface
+    by_face = "corners", "midsides", "elements", "centres"
+    free = {name: np.delete(getattr(surface, name), mismatched, axis=0) for name in by_face}
+    return dataclasses.replace(surface, **free, mismatched_nodes=surface.corners[mismatched].min(axis=1))
+
+
+def _at_tight_corners(surface: Surface) -> Ints:
+    """The few faces that can be mismatched: three or four such close on themselves, so at most three share a corner."""
+    is_tight = np.zeros(len(surface.corners), bool)
+    _MARK_TIGHT_CORNERS(surface.corners, surface.plain_twins, is_tight)
+    return np.flatnonzero(is_tight)
+
+
+def _all_faces(surface: Surface) -> Ints:
+    return np.arange(len(surface.corners))
 
 
 def _facing(mesh: Mesh, points: Floats, corners: Ints, elements: Ints) -> tuple[Floats, Bools]:
@@ -54,6 +74,17 @@ def _facing(mesh: Mesh, points: Floats, corners: Ints, elements: Ints) -> tuple[
     centres = mesh.centres(elements)
     face_centres = points.take(corners.T, 0).mean(axis=0)
     return centres, dot(area_normals_of(points, corners), face_centres - centres) < 0
+
+
+def _facing_by_kernel(mesh: Mesh, points: Floats, corners: Ints, elements: Ints) -> tuple[Floats, Bools]:
+    centres = np.empty((len(corners), 3))
+    faces_inward = np.empty(len(corners), bool)
+
+    def fill(part: slice) -> None:
+        _FACING(points, corners[part], mesh.corners.take(elements[part], 0), centres[part], faces_inward[part])
+
+    in_parts(fill, len(corners))
+    return centres, faces_inward
 
 
 def _extruded(points: Floats, ends: Ints, midsides: Ints) -> tuple[Floats, Ints, Ints]:

@@ -7,6 +7,7 @@ between the same nodes in the other direction: its *twin*. The fourth half-edge 
 A plane model's outline is extruded into a strip of faces, so that one set of algorithms serves 2D and 3D.
 """
 
+import contextlib
 from functools import cached_property
 
 import numpy as np
@@ -26,16 +27,21 @@ from weldpeak.arrays import (
     ranks,
     unit,
 )
-from weldpeak.cores import side_by_side
+from weldpeak.cores import in_parts
 from weldpeak.frozen import frozen
-from weldpeak.model.boxes import RayCaster
+from weldpeak.kernels import NoKernelError, either
+from weldpeak.model.links import Links
+from weldpeak.model.rays import RayCaster
+from weldpeak.welds.compiled import kernel
+from weldpeak.welds.face_planes import FLAT, Planes
 
 # Below this sine of a face's corner angle, its two edges there do not define a plane well.
 _SHARP_CORNER = 0.1
-_FLAT = 1e-4  # of a face's size: how far its nodes may lie off its plane
 # A face within this angle of another lies against it, across a closed crack, and has no material between them.
 _TOUCHING_DEG = 3
 _LEAST_VOLUME = 1e-4  # of area^1.5: a closed crack inside a body encloses no more than rounding
+
+_PAIR = kernel("pair_plain_edges")
 
 
 @frozen
@@ -58,6 +64,8 @@ class Surface:
         Whether this is the extruded outline of a plane model.
     mismatched_nodes : int array
         One node of each face that was left out as joined to faces of another pattern.
+    is_large : bool
+        Whether the mesh repays the kernels.
     """
 
     points: Floats
@@ -67,6 +75,7 @@ class Surface:
     centres: Floats
     is_plane: bool
     mismatched_nodes: Ints
+    is_large: bool
 
     @cached_property
     def origins(self) -> Ints:
@@ -84,30 +93,39 @@ class Surface:
         return np.where(self.corners[:, 3] == self.corners[:, 0], 3, 4)
 
     @cached_property
+    def _planes(self) -> Planes:
+        return either(Planes.by_kernel, Planes.of, self.is_large)(self.points, self.corners, self.midsides)
+
+    @property
     def area_normals(self) -> Floats:
         """(faces, 3) float: outward normals whose length is the face's area in mm^2, by its corners."""
-        return area_normals_of(self.points, self.corners)
+        return self._planes.area_normals
 
-    @cached_property
+    @property
     def normals(self) -> Floats:
         """(faces, 3) float: outward unit normals, by the corners."""
-        return unit(self.area_normals)
+        return self._planes.normals
+
+    @property
+    def is_flat(self) -> Bools:
+        """(faces,) bool: whether all of each face's nodes lie in one plane."""
+        return self._planes.is_flat
 
     @cached_property
     def twins(self) -> Ints:
         """(half-edges,) int: the half-edge that runs back along each on the adjoining face, or -1."""
         node_count = len(self.points)
-        with_length = np.flatnonzero(self.origins != self.targets)
-        origins = self.origins[with_length].astype(np.int64)
-        targets = self.targets[with_length].astype(np.int64)
+        twins = self.plain_twins.copy()
+        unsettled = np.flatnonzero((twins < 0) & (self.origins != self.targets))
+        origins = self.origins[unsettled].astype(np.int64)
+        targets = self.targets[unsettled].astype(np.int64)
         forward, backward = matches(origins * node_count + targets, targets * node_count + origins)
-        halves = with_length[forward]
-        partners = with_length[backward]
-        twins = np.full(len(self.origins), -1)
+        halves = unsettled[forward]
+        partners = unsettled[backward]
         twins[halves] = partners
 
         # Where more than two faces meet, each continues into the next one round the material.
-        has_several = np.bincount(halves, minlength=len(twins))[halves] > 1
+        has_several = np.bincount(forward)[forward] > 1
         halves = halves[has_several]
         partners = partners[has_several]
         into_partner = self.across(partners)
@@ -119,27 +137,19 @@ class Surface:
         return twins
 
     @cached_property
-    def is_flat(self) -> Bools:
-        """(faces,) bool: whether all of each face's nodes lie in one plane."""
-        first_corners = self.points.take(self.corners[:, 0], 0)
-        limits = _FLAT * np.sqrt(norm(self.area_normals))
-        flat = limits > 0
-        # The normal is square to both diagonals, so the second corner speaks for the third and fourth too.
-        for nodes in self.corners[:, 1], *self.midsides.T:
-            if nodes.max(initial=-1) >= 0:
-                heights = dot(self.points.take(nodes, 0) - first_corners, self.normals)
-                flat &= (nodes < 0) | (np.abs(heights) <= limits)
-        return flat
+    def plain_twins(self) -> Ints:
+        """(half-edges,) int: those `twins` that a kernel settles, as nothing else shares their edge; else -1."""
+        twins = np.full(len(self.origins), -1)
+        if self.is_large:
+            with contextlib.suppress(NoKernelError):
+                links = Links.of(self.corners, len(self.points))
+                in_parts(lambda part: _PAIR(self.origins, self.targets, links, part.start, twins[part]), len(twins))
+        return twins
 
     @cached_property
     def rays(self) -> RayCaster:
         """Casts rays through one body to its surface."""
-        return RayCaster(self.points, self.corners, self.normals)
-
-    def prepare(self) -> None:
-        """Works out, side by side, what every survey of a large model will ask for."""
-        self.normals  # noqa: B018 - both need them
-        side_by_side(lambda: (self.twins, self.volumes), lambda: (self.is_flat, self.rays), is_worth_it=True)
+        return RayCaster(self.points, self.corners, self.normals, self.is_large)
 
     @cached_property
     def bodies(self) -> Ints:
@@ -360,7 +370,7 @@ class Surface:
         axes = np.array([unit(self.chords(first_halves)), self.across(first_halves)])
 
         face_sizes = np.sqrt(norm(self.area_normals[faces]))
-        is_curved = np.abs(heights).max(axis=1, initial=0) > _FLAT * face_sizes
+        is_curved = np.abs(heights).max(axis=1, initial=0) > FLAT * face_sizes
         x, y = dot(offsets[is_curved], axes[:, is_curved, None])
         monomials = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
         fit = np.linalg.pinv(monomials)
@@ -382,9 +392,3 @@ class Surface:
         """
         offsets = self.points[self.corners[halves // 4]] - self.points[self.origins[halves], None]
         return dot(offsets, self.across(halves)[:, None]).max(axis=1, initial=0)
-
-
-def area_normals_of(points: Floats, corners: Ints) -> Floats:
-    """Half the cross product of each face's diagonals."""
-    first, second, third, fourth = (points.take(nodes, 0) for nodes in corners.T)
-    return np.cross(third - first, fourth - second) / 2

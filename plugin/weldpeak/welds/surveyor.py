@@ -1,5 +1,6 @@
 """Builds the `Survey` of a model step by step, and keeps each step for the next run."""
 
+import contextlib
 import dataclasses
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -7,8 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from weldpeak.arrays import Bools, Ints, distinct, flags, rows, stacked
-from weldpeak.cores import LARGE_FROM_ELEMENTS, in_parallel
+from weldpeak.cores import in_parallel, side_by_side
 from weldpeak.errors import ResultFileError
+from weldpeak.kernels import NoKernelError
 from weldpeak.memory import Memory
 from weldpeak.model.elements import is_misshapen
 from weldpeak.model.model import Model
@@ -41,15 +43,19 @@ class Surveyor:
 
     @cached_property
     def _surface(self) -> Surface:
-        surface = free_surface(self.model.mesh)
-        if len(self.model.mesh.shapes) > LARGE_FROM_ELEMENTS:
-            surface.prepare()
-        return surface
+        return free_surface(self.model.mesh)
 
     @cached_property
     def _plates(self) -> Plates:
         assert self.model.shells
         return Plates.of(self.model.mesh.coordinates, self.model.shells)
+
+    def _prepare_to_measure(self) -> None:
+        """Builds the tree for rays and the links from nodes to elements, while a core is idle."""
+        if self._surface.is_large:
+            self._surface.rays  # noqa: B018
+            with contextlib.suppress(NoKernelError):
+                self.model.mesh.links  # noqa: B018
 
     def _bonds(self, sets: tuple[int, ...]) -> Bonds:
         """The same object as before if the sets show the same ties, so that the lines are not looked for again."""
@@ -79,12 +85,18 @@ class Surveyor:
         """
         recall = self.memory.recall
         progress("Finding the welds")
-        find_parities = partial(face_parities, self.model, self._surface, named_planes)
-        parities = [recall(("parities", number), named_planes, partial(find_parities, number)) for number in sets]
-        bonds = recall("bonds", sets, partial(self._bonds, sets))
-        search = Search(self.model, bonds, np.any(parities, axis=0), max_opening_deg, keep_facets)
-        inputs = bonds, max_opening_deg, keep_facets, search.on_plane.tobytes()
-        welds = recall("welds", inputs, partial(find_welds, search))
+        surface = self._surface
+        find_parities = partial(face_parities, self.model, surface, named_planes)
+
+        def find() -> tuple[list[Ints], Search, Welds]:
+            parities = [recall(("parities", number), named_planes, partial(find_parities, number)) for number in sets]
+            bonds = recall("bonds", sets, partial(self._bonds, sets))
+            search = Search(self.model, bonds, np.any(parities, axis=0), max_opening_deg, keep_facets)
+            inputs = bonds, max_opening_deg, keep_facets, search.on_plane.tobytes()
+            return parities, search, recall("welds", inputs, partial(find_welds, search))
+
+        found = side_by_side(find, self._prepare_to_measure, surface.is_large)
+        parities, search, welds = found[0]
         progress("Measuring the joints")
         geometry = recall("geometry", welds, partial(_measure, search, welds))
         self._of_solids = recall("survey", (welds, named_planes, sets), partial(_under_sets, geometry, sets, parities))

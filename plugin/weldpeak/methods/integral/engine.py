@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
+from weldpeak.kernels import NoKernelError
 from weldpeak.methods.integral.domain import DomainSearch
 from weldpeak.methods.integral.obstacles import ObstacleSearch
 from weldpeak.methods.integral.work import Quadrature
@@ -24,12 +25,10 @@ def with_engine(work: Callable[[Engine], Result], mesh: Mesh, value_count: int) 
     """Either engine gives the same result, but for the rounding of single precision."""
     if mesh.is_plane or value_count < COMPILED_FROM_VALUES:
         return work(Engine())
-    try:
-        from weldpeak.methods.integral.compiled import machine_code, quadrature, searches
-    except (ImportError, OSError):  # LLVM's library does not load
-        return work(Engine())
+    from weldpeak.methods.integral.compiled import quadrature, searches
+
     compiled = Engine(searches.CompiledObstacleSearch, searches.CompiledDomainSearch, quadrature.CompiledQuadrature)
     try:
         return work(compiled)
-    except machine_code.NoKernelError:
+    except NoKernelError:
         return work(Engine())

@@ -8,9 +8,9 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, group_min, norm
 from weldpeak.cores import each_in_parallel
 from weldpeak.frozen import frozen
+from weldpeak.kernels.vectors import cross, dot, plus, scaled
 from weldpeak.mechanics import williams
 from weldpeak.methods.integral.front import LEAST_STRETCH, NotchFront, Place
-from weldpeak.methods.integral.vectors import cross, dot, plus, scaled
 from weldpeak.model.boxes import pairs_within
 from weldpeak.welds.lines import Stations, Welds
 

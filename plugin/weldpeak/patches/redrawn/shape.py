@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_mean, groups, norm, rows, stacked, unit
 from weldpeak.frozen import frozen
-from weldpeak.model.boxes import RayCaster
+from weldpeak.model.rays import RayCaster
 from weldpeak.model.sampling import Sampler
 from weldpeak.welds import touching
 from weldpeak.welds.beads import BASE_TOE, sharpening_gaps

@@ -47,6 +47,7 @@ class FileHeader:
     cyclic_sectors: int
     last_base_element: int  # of a cyclic model; 0 otherwise
     node_count: int
+    element_count: int
     global_node_count: int  # exceeds node_count in one part of a distributed solve
     node_order: int  # pointer to the node numbers in solution order
     geometry: int
@@ -76,6 +77,7 @@ def read_file_header(records: Records) -> FileHeader:
         cyclic_sectors=max(items[20], 1),
         last_base_element=items[18] if items[20] > 1 else 0,
         node_count=items[2],
+        element_count=items[6],
         global_node_count=items[48],
         node_order=items.pointer(14, 45),
         geometry=items.pointer(15, 46),

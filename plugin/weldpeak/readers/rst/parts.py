@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from weldpeak import kernels
 from weldpeak.arrays import Ints
 from weldpeak.errors import ResultFileError
 from weldpeak.files import Stamp, stamp
 from weldpeak.frozen import frozen
+from weldpeak.readers.rst.compiled_records import CompiledRecords
 from weldpeak.readers.rst.geometry import Geometry, read_geometry
 from weldpeak.readers.rst.headers import FileHeader, SetHeader, read_file_header, read_set_header
 from weldpeak.readers.rst.records import Records, open_records
@@ -29,7 +31,7 @@ class Part:
     node_order: Ints  # node numbers in the order of the nodal solutions
 
     def read_geometry(self) -> Geometry:
-        with open_records(self.path) as records:
+        with self._open() as records:
             return read_geometry(records, self.header.geometry)
 
     def check_set(self, result_set: int) -> None:
@@ -46,12 +48,15 @@ class Part:
         try:
             if stamp(self.path) != self.stamp:
                 raise ResultFileError("the file has changed since its mesh was read. Read it again.")
-            with open_records(self.path) as records:
+            with self._open() as records:
                 yield records, self.sets[result_set - 1]
         except OSError as error:
             raise ResultFileError(f"{self.path} can no longer be opened: {error.strerror}. Read it again.") from error
         except ResultFileError as error:
             raise type(error)(f"{self.path.name}: {error}") from error
+
+    def _open(self) -> contextlib.AbstractContextManager[Records]:
+        return open_records(self.path, CompiledRecords if kernels.repay(self.header.element_count) else Records)
 
 
 def read_parts(path: Path) -> list[Part]:

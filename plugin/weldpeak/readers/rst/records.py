@@ -19,11 +19,11 @@ from weldpeak.errors import ResultFileError
 from weldpeak.readers.rst import encodings
 from weldpeak.readers.rst.encodings import MalformedRecordError, require
 
-_BIT_SPARSE, _WINDOWED, _GROUPED, _ZLIB = 0x08, 0x10, 0x18, 0x20
-_ENCODING, _VALUE_TYPE = 0x38, 0xC0
+BIT_SPARSE, WINDOWED, GROUPED, ZLIB = 0x08, 0x10, 0x18, 0x20
+ENCODING, VALUE_TYPE = 0x38, 0xC0
 _DTYPES = {0x00: "<f8", 0x40: "<f4", 0x80: "<i4", 0xC0: "<i2"}
 _PER_TWO_WORDS = np.array([8 // np.dtype(name).itemsize for name in _DTYPES.values()])
-_FRAME_WORDS = 3
+FRAME_WORDS = 3
 _STANDARD_HEADER_WORDS = 100
 _RESULT_FILE_NUMBER = 12
 # Records decoded in one go: enough to hide Python's overhead, few enough to stay in the cache.
@@ -53,10 +53,10 @@ class Records:
         (length,), (kind,), (size,) = self._frames(pointers)
         # Windows can repeat a value any number of times; a corrupt count must not size an array.
         require(size <= 8 * len(self.words) + (1 << 20))
-        if not kind & _ENCODING:
-            return np.frombuffer(self.words, _DTYPES[kind & _VALUE_TYPE], size, 4 * (pointer + 2)).copy()
-        out = np.zeros((1, size), _DTYPES[kind & _VALUE_TYPE])
-        if kind & _ENCODING == _GROUPED:
+        if not kind & ENCODING:
+            return np.frombuffer(self.words, _DTYPES[kind & VALUE_TYPE], size, 4 * (pointer + 2)).copy()
+        out = np.zeros((1, size), _DTYPES[kind & VALUE_TYPE])
+        if kind & ENCODING == GROUPED:
             encodings.grouped(self.words, pointer + 2, int(length), out)
         else:
             self._decode(int(kind), pointers, np.array([length]), np.array([size]), out)
@@ -69,7 +69,7 @@ class Records:
         return halves.view("<i8")
 
     def after(self, pointer: int) -> int:
-        return pointer + int(self.words[pointer]) + _FRAME_WORDS
+        return pointer + int(self.words[pointer]) + FRAME_WORDS
 
     def sizes(self, pointers: Ints) -> Ints:
         """How many values each record holds."""
@@ -109,7 +109,7 @@ class Records:
     def _fill(self, table: Array, pointers: Ints, lengths: Ints, kinds: Ints, sizes: Ints) -> None:
         require(sizes <= table.shape[1])
         for kind, chosen in groups(kinds):
-            stored = np.dtype(_DTYPES[kind & _VALUE_TYPE])
+            stored = np.dtype(_DTYPES[kind & VALUE_TYPE])
             require(stored.kind == table.dtype.kind)
             if isinstance(chosen, slice) and stored == table.dtype:
                 self._decode(kind, pointers, lengths, sizes, table)
@@ -124,7 +124,7 @@ class Records:
         pieces = []
         while count:
             starts = _chained(
-                self.words[pointer : pointer + min(count * (longest + _FRAME_WORDS), _WINDOW)], count, longest
+                self.words[pointer : pointer + min(count * (longest + FRAME_WORDS), _WINDOW)], count, longest
             )
             pieces.append(pointer + starts)
             pointer, count = self.after(int(pieces[-1][-1])), count - len(starts)
@@ -135,7 +135,7 @@ class Records:
         require(pointers.min(initial=0) >= 0 and pointers.max(initial=0) < len(self.words) - 2)
         lengths = self.words.take(pointers).astype(np.int64)
         kinds = (self.words[1:].take(pointers) >> 24) & 0xFF
-        if np.any(kinds & _ZLIB):
+        if np.any(kinds & ZLIB):
             raise CompressedError(
                 "the results are zlib-compressed, which only DPF can decode. Give --reader dpf on a machine with "
                 f"Ansys, or {SOLVE_UNCOMPRESSED}."
@@ -143,15 +143,15 @@ class Records:
         ends = pointers + lengths + 2
         require(lengths.min(initial=0) >= 0 and ends.max(initial=0) < len(self.words))
         require(self.words.take(ends) == lengths)
-        sizes = np.where(kinds & _ENCODING, self.words[2:].take(pointers), lengths * _PER_TWO_WORDS[kinds >> 6] >> 1)
+        sizes = np.where(kinds & ENCODING, self.words[2:].take(pointers), lengths * _PER_TWO_WORDS[kinds >> 6] >> 1)
         require(sizes.min(initial=0) >= 0)
         return lengths, kinds, sizes
 
     def _decode(self, kind: int, pointers: Ints, lengths: Ints, sizes: Ints, out: Array) -> None:
-        encoding = kind & _ENCODING
-        if encoding == _BIT_SPARSE:
+        encoding = kind & ENCODING
+        if encoding == BIT_SPARSE:
             encodings.bit_sparse(self.words, pointers + 2, lengths, out)
-        elif encoding == _WINDOWED:
+        elif encoding == WINDOWED:
             encodings.windowed(self.words, pointers + 2, lengths, out)
         else:
             require(encoding == 0)
@@ -164,9 +164,9 @@ def _chained(region: Ints, most: int, longest: int) -> Ints:
     Instead of stepping from each to the next, this takes every place that is framed like a record,
     and drops the few that no other record leads to.
     """
-    starts = np.flatnonzero((region[:-1] > 0) & (region[:-1] <= longest) & (region[1:] & ~(_ENCODING << 24) == 0))
+    starts = np.flatnonzero((region[:-1] > 0) & (region[:-1] <= longest) & (region[1:] & ~(ENCODING << 24) == 0))
     lengths = region[starts]
-    ends = starts + lengths + _FRAME_WORDS
+    ends = starts + lengths + FRAME_WORDS
     framed = np.flatnonzero((ends <= len(region)) & (region.take(ends - 1, mode="clip") == lengths))
     starts, ends = starts[framed], ends[framed]
     for _ in range(longest):
@@ -179,7 +179,7 @@ def _chained(region: Ints, most: int, longest: int) -> Ints:
 
 
 @contextlib.contextmanager
-def open_records(path: Path) -> Iterator[Records]:
+def open_records(path: Path, kind: type[Records] = Records) -> Iterator[Records]:
     """Map the file read-only for the length of the block."""
     with path.open("rb") as file:
         start = np.frombuffer(file.read(12).ljust(12), "<i4")
@@ -189,7 +189,7 @@ def open_records(path: Path) -> Iterator[Records]:
                 "a copy, make sure that it was not transferred as text."
             )
         mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    records = Records(np.frombuffer(mapping, np.int32, len(mapping) // 4))
+    records = kind(np.frombuffer(mapping, np.int32, len(mapping) // 4))
     try:
         yield records
     except BaseException as error:

@@ -7,7 +7,7 @@ import numpy as np
 from weldpeak.arrays import Array, Floats, Ints
 from weldpeak.cores import in_parallel
 from weldpeak.methods.integral.batches import SINGLE
-from weldpeak.methods.integral.compiled.machine_code import Kernel
+from weldpeak.methods.integral.compiled import kernel
 from weldpeak.methods.integral.compiled.tables import (
     PLACE,
     WIDTH,
@@ -21,11 +21,11 @@ from weldpeak.methods.integral.compiled.tables import (
 from weldpeak.methods.integral.domain import Group
 from weldpeak.methods.integral.work import PRESSURE, Quadrature
 
-_LOCATE = Kernel("at_slots", "locate")
-_SPLIT = Kernel("at_slots", "split")
-_IN_ELEMENTS = Kernel("in_elements", "in_elements")
-_ON_FACES = Kernel("on_faces", "on_faces")
-_ON_FLANKS = Kernel("at_slots", "on_flanks")
+_LOCATE = kernel("at_slots", "locate")
+_SPLIT = kernel("at_slots", "split")
+_IN_ELEMENTS = kernel("in_elements", "in_elements")
+_ON_FACES = kernel("on_faces", "on_faces")
+_ON_FLANKS = kernel("at_slots", "on_flanks")
 
 
 class CompiledQuadrature(Quadrature):

@@ -6,15 +6,14 @@ import numpy as np
 
 from weldpeak.arrays import Array, Bools, Floats, Ints, distinct
 from weldpeak.cores import in_parallel, thread_count
-from weldpeak.methods.integral.compiled.machine_code import Kernel
-from weldpeak.methods.integral.compiled.tables import Faces, Links, Reached, arc_table
+from weldpeak.methods.integral.compiled import kernel
+from weldpeak.methods.integral.compiled.tables import Faces, LinkedMesh, Reached, arc_table
 from weldpeak.methods.integral.domain import DomainSearch
 from weldpeak.methods.integral.obstacles import Notch, ObstacleSearch
 
-_TO_FACES = Kernel("to_faces", "to_faces")
-_LINK = Kernel("spreading", "link")
-_SPREAD = Kernel("spreading", "spread")
-_NEAREST_ARCS = Kernel("arcs", "nearest_arcs")
+_TO_FACES = kernel("to_faces", "to_faces")
+_SPREAD = kernel("spreading", "spread")
+_NEAREST_ARCS = kernel("arcs", "nearest_arcs")
 
 _STATIONS_AT_ONCE = 500
 
@@ -25,11 +24,10 @@ class CompiledObstacleSearch(ObstacleSearch):
     def to_faces(self, on_plane: Bools) -> Floats:
         stations = self.welds.stations
         surface = self.welds.surface
-        tree = surface.rays.tree
         notches = {name: field.T for name, field in Notch.at(stations)._asdict().items()}
         arcs = arc_table(self.front, point=stations.points, reach=self.reaches, halves=self.halves, **notches)
-        arrays = surface.points, surface.corners, surface.normals, on_plane, tree.order, tree.lows, tree.highs
-        faces = Faces._make(map(np.ascontiguousarray, arrays))
+        arrays = surface.points, surface.corners, surface.normals, on_plane
+        faces = Faces._make([*map(np.ascontiguousarray, arrays), surface.rays.tree.boxes])
         distances = np.where(self.reaches > 0, self.reaches, np.inf)  # what lies beyond need not be measured
         parts = [slice(first, first + _STATIONS_AT_ONCE) for first in range(0, len(arcs), _STATIONS_AT_ONCE)]
         in_parallel(lambda part: _TO_FACES(arcs[part], faces, distances[part]), parts)
@@ -47,16 +45,18 @@ class CompiledDomainSearch(DomainSearch):
         return arcs
 
     def _spread(self, reaches: Floats, overhangs: Floats) -> tuple[Ints, Ints]:
-        links = self._links()
+        mesh = LinkedMesh(
+            np.ascontiguousarray(self.mesh.coordinates), np.ascontiguousarray(self.mesh.corners), self.mesh.links
+        )
         arcs = arc_table(self.front, node=self.stations.nodes, reach=reaches, overhang=overhangs)
 
         def of_lines(lines: Ints) -> list[Ints]:
-            elements = Reached.among(len(links.corners))
-            nodes = Reached.among(len(links.points))
+            elements = Reached.among(len(mesh.corners))
+            nodes = Reached.among(len(mesh.points))
             found = []
             for line in lines.tolist():
                 first, end = self.front.firsts[line : line + 2].tolist()
-                _SPREAD(arcs, first, end, links, elements, nodes)
+                _SPREAD(arcs, first, end, mesh, elements, nodes)
                 found.append(elements.listed[: elements.length[0], :2].copy())
             return found
 
@@ -64,10 +64,3 @@ class CompiledDomainSearch(DomainSearch):
         parts = in_parallel(of_lines, np.array_split(lines, thread_count()))
         elements, near_arcs = np.concatenate([entries for part in parts for entries in part]).T
         return elements, near_arcs
-
-    def _links(self) -> Links:
-        points = np.ascontiguousarray(self.mesh.coordinates)
-        corners = np.ascontiguousarray(self.mesh.corners)
-        links = Links(points, corners, np.zeros(len(points) + 2, np.int32), np.empty(corners.size, np.int32))
-        _LINK(links)
-        return links

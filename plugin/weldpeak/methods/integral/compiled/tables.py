@@ -8,6 +8,8 @@ import numpy as np
 from weldpeak.arrays import Array, Bools, Floats, Ints
 from weldpeak.methods.integral.batches import SINGLE, Batches, Rule
 from weldpeak.methods.integral.front import NotchFront
+from weldpeak.model.boxes import Boxes
+from weldpeak.model.links import Links
 
 Record = Any  # a row of a structured array
 
@@ -124,18 +126,15 @@ class Faces(NamedTuple):
     corners: Ints
     normals: Floats
     on_plane: Bools
-    order: Ints
-    lows: Floats
-    highs: Floats
+    boxes: Boxes
 
 
-class Links(NamedTuple):
-    """Between a mesh's elements and their corners. The elements at node n are `elements[firsts[n]:firsts[n + 1]]`."""
+class LinkedMesh(NamedTuple):
+    """A mesh's nodes and elements, with the way back from the nodes."""
 
     points: Floats
     corners: Ints
-    firsts: Ints
-    elements: Ints
+    links: Links
 
 
 class Reached(NamedTuple):

@@ -8,6 +8,5 @@ Modules                                Job
 `arcs`, `cell`, `terms`                What they share
 `formulas`                             Makes the integral's own formulas callable from them
 `lanes`, `elementary`                  Arithmetic on sixteen quadrature points at once
-`compiler`                             Numba's options, and the entry to a kernel
 =====================================  =====================================================
 """

@@ -3,11 +3,11 @@
 import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
-from weldpeak.methods.integral.compiled.source.compiler import called, inlined
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import Vector, along_rows, matrix, minus, vector
 from weldpeak.methods.integral.compiled.source.formulas import angle_of_element, place_beside
 from weldpeak.methods.integral.compiled.tables import Record
 from weldpeak.methods.integral.front import SEARCH_STEPS, TINY_LENGTH, WITHIN_ARC, Place
-from weldpeak.methods.integral.vectors import Vector, along_rows, matrix, minus, vector
 
 
 @inlined

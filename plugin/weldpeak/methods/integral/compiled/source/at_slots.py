@@ -3,13 +3,13 @@
 import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
+from weldpeak.kernels.compiler import called
+from weldpeak.kernels.vectors import combined, dot, matrix, minus, scaled, vector
 from weldpeak.methods.integral.compiled.source.arcs import element_angle, place_of
 from weldpeak.methods.integral.compiled.source.cell import carried_field, relative_field
-from weldpeak.methods.integral.compiled.source.compiler import called
 from weldpeak.methods.integral.compiled.source.formulas import opening_motion, polar_at, share_of_end, weights
 from weldpeak.methods.integral.compiled.source.lanes import load, store
 from weldpeak.methods.integral.compiled.tables import POINTS, AtSlots
-from weldpeak.methods.integral.vectors import combined, dot, matrix, minus, scaled, vector
 
 
 @called

@@ -3,12 +3,8 @@
 import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
-from weldpeak.methods.integral.compiled.source.compiler import called, inlined
-from weldpeak.methods.integral.compiled.source.formulas import place_beside, polar_at, weights
-from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, store
-from weldpeak.methods.integral.compiled.tables import POINTS, VALUE, PackedRule, Record, Scratch
-from weldpeak.methods.integral.polar import MOST_ARCS, Polar
-from weldpeak.methods.integral.vectors import (
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import (
     Matrix,
     Vector,
     added,
@@ -19,6 +15,10 @@ from weldpeak.methods.integral.vectors import (
     scaled,
     vector,
 )
+from weldpeak.methods.integral.compiled.source.formulas import place_beside, polar_at, weights
+from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, store
+from weldpeak.methods.integral.compiled.tables import POINTS, VALUE, PackedRule, Record, Scratch
+from weldpeak.methods.integral.polar import MOST_ARCS, Polar
 
 
 @inlined

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba.core import types
 
-from weldpeak.methods.integral.compiled.source.compiler import inlined, overloading
+from weldpeak.kernels.compiler import inlined, overloading
 from weldpeak.methods.integral.compiled.source.lanes import Lanes, are_lanes, binary_exponent, power_of_two
 
 # The coefficients, highest first. All but the first series are in the square of their argument.

@@ -1,13 +1,12 @@
 """The integral's own formulas, made callable from compiled code. They are written once, for arrays and lanes alike."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
+from weldpeak.kernels.compiler import inlined, overloading
 from weldpeak.mechanics import tip_fields
-from weldpeak.methods.integral import batches, front, integrands, motion, obstacles, polar, rings, vectors
+from weldpeak.methods.integral import batches, front, integrands, motion, obstacles, polar, rings
 from weldpeak.methods.integral.compiled.source import elementary  # noqa: F401 - the formulas need its overloads
-from weldpeak.methods.integral.compiled.source.compiler import inlined, overloading
 from weldpeak.methods.integral.compiled.source.lanes import are_lanes
 
 
@@ -17,9 +16,6 @@ def _shared(formula: Callable[..., Any], *helpers: Callable[..., Any]) -> Callab
         inlined(function)
     return formula
 
-
-for _, _function in inspect.getmembers(vectors, inspect.isfunction):
-    inlined(_function)
 
 place_beside = _shared(front.place_beside, front._unbent)
 polar_at = _shared(polar.polar_at, polar._nearest_turn)

@@ -3,22 +3,8 @@
 import numpy as np
 
 from weldpeak.arrays import Array, Floats, Ints
-from weldpeak.mechanics.tip_fields import Field
-from weldpeak.methods.integral.compiled.source import cell
-from weldpeak.methods.integral.compiled.source.arcs import element_angle
-from weldpeak.methods.integral.compiled.source.compiler import called, inlined
-from weldpeak.methods.integral.compiled.source.formulas import in_volume
-from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, sums_of_three
-from weldpeak.methods.integral.compiled.source.terms import (
-    load_matrix,
-    load_vector,
-    store_matrix,
-    store_vector,
-    terms_of,
-)
-from weldpeak.methods.integral.compiled.tables import POINTS, VALUE, AtSlots, Cells, PackedRule, Scratch
-from weldpeak.methods.integral.polar import Polar
-from weldpeak.methods.integral.vectors import (
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import (
     Matrix,
     Vector,
     added,
@@ -34,6 +20,20 @@ from weldpeak.methods.integral.vectors import (
     transposed,
     vector,
 )
+from weldpeak.mechanics.tip_fields import Field
+from weldpeak.methods.integral.compiled.source import cell
+from weldpeak.methods.integral.compiled.source.arcs import element_angle
+from weldpeak.methods.integral.compiled.source.formulas import in_volume
+from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, sums_of_three
+from weldpeak.methods.integral.compiled.source.terms import (
+    load_matrix,
+    load_vector,
+    store_matrix,
+    store_vector,
+    terms_of,
+)
+from weldpeak.methods.integral.compiled.tables import POINTS, VALUE, AtSlots, Cells, PackedRule, Scratch
+from weldpeak.methods.integral.polar import Polar
 
 _DISPLACEMENT, _STRESS, _CARRIED = 0, 1, 4  # where each starts in `Scratch.states`
 

@@ -1,16 +1,8 @@
 """The kernel for the surface term. It follows `Batches.faces`."""
 
 from weldpeak.arrays import Array, Floats
-from weldpeak.mechanics.tip_fields import Field
-from weldpeak.methods.integral.compiled.source import cell
-from weldpeak.methods.integral.compiled.source.arcs import element_angle
-from weldpeak.methods.integral.compiled.source.compiler import called, inlined
-from weldpeak.methods.integral.compiled.source.formulas import on_surface, outside_core
-from weldpeak.methods.integral.compiled.source.lanes import load
-from weldpeak.methods.integral.compiled.source.terms import load_vector, store_vector, terms_of
-from weldpeak.methods.integral.compiled.tables import POINTS, AtSlots, Cells, PackedRule, Scratch
-from weldpeak.methods.integral.polar import Polar
-from weldpeak.methods.integral.vectors import (
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import (
     Vector,
     along_rows,
     cross,
@@ -19,6 +11,14 @@ from weldpeak.methods.integral.vectors import (
     scaled,
     transposed,
 )
+from weldpeak.mechanics.tip_fields import Field
+from weldpeak.methods.integral.compiled.source import cell
+from weldpeak.methods.integral.compiled.source.arcs import element_angle
+from weldpeak.methods.integral.compiled.source.formulas import on_surface, outside_core
+from weldpeak.methods.integral.compiled.source.lanes import load
+from weldpeak.methods.integral.compiled.source.terms import load_vector, store_vector, terms_of
+from weldpeak.methods.integral.compiled.tables import POINTS, AtSlots, Cells, PackedRule, Scratch
+from weldpeak.methods.integral.polar import Polar
 
 
 @called

@@ -1,33 +1,16 @@
-"""The kernels for `DomainSearch._spread`: a search in breadth, one line at a time."""
+"""The kernel for `DomainSearch._spread`: a search in breadth, one line at a time."""
 
 from weldpeak.arrays import Array
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import Vector, vector
 from weldpeak.methods.integral.compiled.source.arcs import nearest_arc, place_of, radius_of
-from weldpeak.methods.integral.compiled.source.compiler import called, inlined
-from weldpeak.methods.integral.compiled.tables import Links, Reached
-from weldpeak.methods.integral.vectors import Vector, vector
+from weldpeak.methods.integral.compiled.tables import LinkedMesh, Reached
 
 _OUTSIDE = -1  # in place of the arc of a node that does not carry on
 
 
 @called
-def link(links: Links) -> None:
-    """Fills its `firsts`, which start as zeros with two to spare, and its `elements`: a counting sort."""
-    firsts = links.firsts
-    for corners in links.corners:
-        for node in corners:
-            if node >= 0:
-                firsts[node + 2] += 1
-    for node in range(1, len(firsts)):
-        firsts[node] += firsts[node - 1]
-    for element, corners in enumerate(links.corners):
-        for node in corners:
-            if node >= 0:
-                links.elements[firsts[node + 1]] = element
-                firsts[node + 1] += 1
-
-
-@called
-def spread(arcs: Array, first: int, end: int, links: Links, elements: Reached, nodes: Reached) -> None:
+def spread(arcs: Array, first: int, end: int, mesh: LinkedMesh, elements: Reached, nodes: Reached) -> None:
     """Lists the `elements` in the rings of the line with the arcs `first` to `end`."""
     elements.length[0] = 0
     nodes.length[0] = 0
@@ -37,31 +20,32 @@ def spread(arcs: Array, first: int, end: int, links: Links, elements: Reached, n
     first_node = 0
     while first_node < nodes.length[0]:
         first_element = elements.length[0]
-        _reach_elements(links, nodes, first_node, elements)
+        _reach_elements(mesh, nodes, first_node, elements)
         first_node = nodes.length[0]
-        _reach_corners(links, elements, first_element, nodes)
+        _reach_corners(mesh, elements, first_element, nodes)
         for listed in nodes.listed[first_node : nodes.length[0]]:
-            listed[1] = _arc_if_inside(arcs, listed[1], vector(links.points[listed[0]]))
+            listed[1] = _arc_if_inside(arcs, listed[1], vector(mesh.points[listed[0]]))
 
 
 @inlined
-def _reach_elements(links: Links, nodes: Reached, first_node: int, elements: Reached) -> None:
+def _reach_elements(mesh: LinkedMesh, nodes: Reached, first_node: int, elements: Reached) -> None:
     """Those at the last layer of nodes. The stations, which are the first, rank by their order along the line."""
     first_element = elements.length[0]
     for listed in nodes.listed[first_node : nodes.length[0]]:
         node, index, rank = vector(listed)
         if index != _OUTSIDE:
-            for element in links.elements[links.firsts[node] : links.firsts[node + 1]]:
+            for place in mesh.links.places[mesh.links.firsts[node] : mesh.links.firsts[node + 1]]:
+                element = place // mesh.corners.shape[1]
                 _reach(elements, first_element, element, index, node if first_node else rank)
 
 
 @inlined
-def _reach_corners(links: Links, elements: Reached, first_element: int, nodes: Reached) -> None:
+def _reach_corners(mesh: LinkedMesh, elements: Reached, first_element: int, nodes: Reached) -> None:
     """Those of the last layer of elements."""
     first_node = nodes.length[0]
     for listed in elements.listed[first_element : elements.length[0]]:
         element, index, _ = vector(listed)
-        for corner in links.corners[element]:
+        for corner in mesh.corners[element]:
             if corner >= 0:
                 _reach(nodes, first_node, corner, index, element)
 

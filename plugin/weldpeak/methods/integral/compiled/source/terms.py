@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from weldpeak.arrays import Array, Floats
+from weldpeak.kernels.compiler import inlined
+from weldpeak.kernels.vectors import Matrix, Vector, plus
 from weldpeak.mechanics.tip_fields import TEARING, Field
 from weldpeak.methods.integral.compiled.source.cell import applies
-from weldpeak.methods.integral.compiled.source.compiler import inlined
 from weldpeak.methods.integral.compiled.source.formulas import in_plane_field, tearing_field
 from weldpeak.methods.integral.compiled.source.lanes import Lanes, load, store
 from weldpeak.methods.integral.compiled.tables import Scratch
 from weldpeak.methods.integral.polar import Polar
-from weldpeak.methods.integral.vectors import Matrix, Vector, plus
 
 # Gives the three terms from a dual, the points, the scratch, a load, and the volumes or areas of the points.
 Integrand = Callable[[Field, Polar, Floats, int, Any], Vector]

@@ -3,39 +3,30 @@
 import numpy as np
 
 from weldpeak.arrays import Array, Floats
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import Vector, dot, matrix, minus, plus, scaled, vector
 from weldpeak.methods.integral.compiled.source.arcs import place_of, radius_of
-from weldpeak.methods.integral.compiled.source.compiler import called, inlined
 from weldpeak.methods.integral.compiled.source.formulas import is_harmless, is_in_window, span_along
 from weldpeak.methods.integral.compiled.tables import Faces, Record
 from weldpeak.methods.integral.obstacles import Notch
-from weldpeak.methods.integral.vectors import Vector, dot, matrix, minus, plus, scaled, vector
+from weldpeak.model.box_kernels import is_within_reach, next_box
 
 
 @called
 def to_faces(arcs: Array, faces: Faces, distances: Floats) -> None:
     """Lowers each station's distance to that of the nearest obstacle. The tree is walked in depth, without a stack."""
-    leaf_count = len(faces.lows) // 2
+    boxes = faces.boxes
+    leaf_count = len(boxes.lows) // 2
     for station, arc in enumerate(arcs):
         box = 1
         while box:
-            is_near = _is_within_reach(arc, faces.lows[box], faces.highs[box])
+            is_near = is_within_reach(boxes, box, vector(arc.point), arc.reach)
             if is_near and box < leaf_count:
                 box *= 2
                 continue
             if is_near:
-                distances[station] = _to_face(arc, faces, faces.order[box - leaf_count], distances[station])
-            while box % 2:  # up from each second child
-                box //= 2
-            box += box > 0
-
-
-@inlined
-def _is_within_reach(arc: Record, low: Floats, high: Floats) -> bool:
-    """False for a spare box, which is NaN."""
-    square = 0.0
-    for axis in range(3):
-        square += max(low[axis] - arc.point[axis], arc.point[axis] - high[axis], 0.0) ** 2
-    return bool(low[0] <= high[0] and np.sqrt(square) <= arc.reach)
+                distances[station] = _to_face(arc, faces, boxes.order[box - leaf_count], distances[station])
+            box = next_box(box)
 
 
 @inlined

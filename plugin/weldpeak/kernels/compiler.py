@@ -1,5 +1,6 @@
-"""Numba's options for this package, and the way from a kernel to LLVM's code with one plain entry."""
+"""Numba's options, and the way from a kernel to LLVM's code with one plain entry."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -7,6 +8,8 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload, register_jitable
+
+from weldpeak.kernels import vectors
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,8 +35,22 @@ def overloading(function: Callable[..., Any]) -> Callable[[Function], Function]:
     return overload(function, jit_options=_INLINED, strict=False, prefer_literal=True)
 
 
+@intrinsic
+def lowest_set_bit(_: Any, number: types.Integer) -> Any:
+    """Its position in an integer that is not 0, from 0 on."""
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        return builder.cttz(values[0], ir.IntType(1)(True))
+
+    return number(number), emit
+
+
+for _, _function in inspect.getmembers(vectors, inspect.isfunction):
+    inlined(_function)
+
+
 def as_llvm(kernel: Callable[..., None], examples: tuple[Any, ...]) -> tuple[str, str]:
-    """The code for arguments like these, and the name of its entry. That takes the words of `machine_code`."""
+    """The code for arguments like these, and the name of its entry. That takes the words of a `Kernel`."""
     arguments = numba.typeof(examples)
 
     @intrinsic
