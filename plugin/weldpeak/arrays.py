@@ -17,6 +17,7 @@ Texts = NDArray[np.object_]
 Table = TypeVar("Table")
 
 _BATCH = 1 << 13  # NumPy widens the indices first, and so that stays in the cache
+_PLACES_PER_VALUE = 40  # in a look-up table that still beats sorting
 
 
 def dot(first: Floats, second: Floats) -> Floats:
@@ -44,6 +45,14 @@ def direction(angles: Floats | float) -> Floats:
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
 
+def as_items(table: Array) -> Array:
+    """(n,): a view of a `table` (n, m > 0) with each row as one item. NumPy copies short rows several times as fast so.
+
+    The rows must be contiguous. Only items of one type may be assigned to each other.
+    """
+    return table.view(np.dtype((np.void, table.shape[1] * table.itemsize)))[:, 0]
+
+
 def ranks(counts: Ints) -> Ints:
     """0..count-1 for each count, joined: [2, 3] gives [0, 1, 0, 1, 2]."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
@@ -61,6 +70,9 @@ def indices_of(labels: Ints, numbers: Ints) -> Ints:
     """`positions` for many numbers among positive labels: by a direct table, unless the gaps are vast."""
     if labels[-1] > 20 * len(labels) + 10_000_000:
         return positions(labels, numbers).astype(np.int32)
+    has_no_gaps = labels[0] == 1 and labels[-1] == len(labels)
+    if has_no_gaps and 0 <= numbers.min(initial=0) <= numbers.max(initial=0) <= len(labels):
+        return np.subtract(numbers, 1, dtype=np.int32)
     table, indices = np.full(labels[-1] + 2, -1, np.int32), np.empty(numbers.shape, np.int32)
     table[labels] = np.arange(len(labels))
     for first in range(0, len(numbers), _BATCH):
@@ -114,8 +126,26 @@ def groups(labels: Ints) -> Iterator[tuple[int, Ints | slice]]:
 
 def distinct(values: Ints) -> Ints:
     """Sorted. `np.unique` hashes first, which takes several times as long."""
+    if _are_dense(values):
+        return np.flatnonzero(flags(values, values.max() + 1)).astype(values.dtype, copy=False)
     ordered = np.sort(values, axis=None)
     return ordered[_starts_a_run(ordered)]
+
+
+def numbered(values: Ints) -> tuple[Ints, Ints]:
+    """The `distinct` values, and the position of each value among them."""
+    found = distinct(values)
+    if not _are_dense(values):
+        return found, np.searchsorted(found, values)
+    table = np.empty(found[-1] + 1, np.int32)
+    table[found] = np.arange(len(found))
+    return found, table.take(values).astype(np.intp)
+
+
+def _are_dense(values: Ints) -> bool:
+    """Whether a look-up table over them is quicker than sorting."""
+    is_long = values.size > _BATCH and values.dtype.kind == "i" and values.itemsize >= 4
+    return is_long and 0 <= values.min() <= values.max() < _PLACES_PER_VALUE * values.size
 
 
 def _starts_a_run(ordered: Ints) -> Bools:

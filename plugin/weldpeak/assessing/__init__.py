@@ -15,7 +15,7 @@ from weldpeak.assessing.scope import choose_scope
 from weldpeak.assessing.sizing import with_sized_welds
 from weldpeak.assessing.source import LoadedResult, Reading
 from weldpeak.assessing.submodels import with_submodels
-from weldpeak.assessing.verdict import Checks, find_coverage, judge, on_surface
+from weldpeak.assessing.verdict import find_coverage, judge, on_surface
 from weldpeak.assessing.weld_choices import ChosenWelds
 from weldpeak.assessment import Assessment
 from weldpeak.cores import LARGE_FROM_ELEMENTS, side_by_side
@@ -91,7 +91,8 @@ class Assessor:
         case = self.case(settings, progress)
         is_large = len(case.survey.model.mesh.shapes) * len(case.loading.sets) > LARGE_FROM_ELEMENTS
         has_much_to_read = is_large and not on_surface.are_peaks_known(case)
-        choice, checks = side_by_side(partial(choose, case), partial(_whatever_the_method, case), has_much_to_read)
+        evaluate = partial(side_by_side, partial(choose, case), partial(run_checks, case), has_much_to_read)
+        choice, checks = side_by_side(evaluate, partial(_search_the_surface, case), has_much_to_read)[0]
         checks = counting_under(choice, checks)
         table = tabulate(case, choice, checks)
         bounds = find_bounds(case, checks, table)
@@ -144,8 +145,7 @@ class Assessor:
         return Case(**vars(task), screening=screen(task))
 
 
-def _whatever_the_method(case: Case) -> Checks:
-    """The further checks. The peaks on the surface are found too, and remembered for the verdict."""
+def _search_the_surface(case: Case) -> None:
+    """Its peaks do not depend on the method, and are remembered for the verdict."""
     if len(case.survey.model.mesh.shapes):
         on_surface.surface_peaks(case)
-    return run_checks(case)

@@ -16,6 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Nothing is allocated in compiled code, so it needs none of Numba's run-time library.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 _INLINED = {**_OPTIONS, "forceinline": True}
+_TO_READ_DATA_SOON = 0, 3, 1  # the options of LLVM's prefetch
 
 
 def inlined(function: Function) -> Function:
@@ -43,6 +44,21 @@ def lowest_set_bit(_: Any, number: types.Integer) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(True))
 
     return number(number), emit
+
+
+@intrinsic
+def prefetch(_: Any, array: types.Array, index: types.Integer) -> Any:
+    """Starts to fetch an item of a flat array into the cache, for a later step. Any index is harmless."""
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        item = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        address = builder.bitcast(item, ir.IntType(8).as_pointer())
+        options = [ir.IntType(32)(option) for option in _TO_READ_DATA_SOON]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind), [address, *options])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), emit
 
 
 for _, _function in inspect.getmembers(vectors, inspect.isfunction):

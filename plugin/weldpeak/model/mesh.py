@@ -6,12 +6,12 @@ here, with -1 for "none".
 
 import itertools
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, distinct, flags, matches, positions
+from weldpeak.arrays import Bools, Floats, Ints, as_items, distinct, flags, matches, positions
 from weldpeak.cores import in_parallel
 from weldpeak.errors import ResultFileError
 from weldpeak.frozen import frozen, frozen_value
@@ -22,6 +22,7 @@ from weldpeak.model.shapes import COLLAPSED, Shape
 MAX_ELEMENTS = 50_000_000
 MAX_NODES = 200_000_000
 _CORNERS_AT_ONCE = 1 << 19
+_ELEMENTS_AT_ONCE = 1 << 15
 
 PlaneState = Literal["plane stress", "plane strain", "axisymmetric"]
 
@@ -152,13 +153,20 @@ def connect(cells: Sequence[Cells], element_numbers: Ints) -> tuple[Ints, Ints, 
     shapes = np.zeros(count, np.int8)
     corners = np.full((count, corner_width), -1, np.int32)
     midsides = np.full((count, midside_width), -1, np.int32)
-    for block in blocks:
+
+    def fill(block: Cells, first: int) -> None:
+        batch = slice(first, first + _ELEMENTS_AT_ONCE)
+        own = batch if len(block.elements) == count else block.elements[batch]
+        nodes = np.ascontiguousarray(block.nodes[batch], np.int32)
         split = block.shape.topology.corner_count
-        own = slice(None) if len(block.elements) == count else block.elements
-        _refuse_broken(block.nodes[:, :split].T.astype(np.int32, order="C"), element_numbers[own])
-        shapes[own] = block.shape
-        corners[own, :split] = block.nodes[:, :split]
-        midsides[own, : block.nodes.shape[1] - split] = block.nodes[:, split:]
+        _refuse_broken(np.ascontiguousarray(nodes[:, :split].T), element_numbers[own])
+        as_items(corners[:, :split])[own] = as_items(nodes[:, :split])
+        if nodes.shape[1] > split:
+            as_items(midsides[:, : nodes.shape[1] - split])[own] = as_items(nodes[:, split:])
+
+    for block in blocks:
+        shapes[block.elements if len(block.elements) < count else slice(None)] = block.shape
+        in_parallel(partial(fill, block), range(0, len(block.elements), _ELEMENTS_AT_ONCE))
     return shapes, corners, midsides
 
 

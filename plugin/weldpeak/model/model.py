@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weldpeak.arrays import Bools, Floats, Ints, group_mean, positions
+from weldpeak.arrays import Bools, Floats, Ints, group_mean, numbered, positions
 from weldpeak.errors import SettingsError
 from weldpeak.files import Stamp
 from weldpeak.frozen import frozen, frozen_value
@@ -174,9 +174,9 @@ class Model:
     def corner_stress(self, elements: Ints, corners: Ints, result_set: int) -> Floats:
         """(n, 6) unaveraged stress in MPa at one corner of each element, in global axes."""
         scale = self.known_units().stress_mpa
-        distinct, inverse = np.unique(elements, return_inverse=True)
+        distinct, inverse = numbered(elements)
         stored = self.results.corner_stresses(distinct, self.result_set(result_set).number)
-        return stored[inverse, corners] * scale
+        return stored.reshape(-1, 6).take(inverse * stored.shape[1] + corners, 0) * scale
 
     def nodal_stress(self, node_numbers: ArrayLike, result_set: int = 1, material: int | None = None) -> Floats:
         """(n, 6) stress in MPa and global axes, as xx, yy, zz, xy, yz, xz.
@@ -192,7 +192,7 @@ class Model:
         scale = self.known_units().stress_mpa
         position, elements, corners = self.mesh.elements_at(nodes)
         of_material = True if material is None else self.mesh.material_numbers[elements] == material
-        distinct, inverse = np.unique(elements, return_inverse=True)
+        distinct, inverse = numbered(elements)
         rows = inverse * self.mesh.corners.shape[1] + corners
 
         def read(result_set: int) -> Floats:

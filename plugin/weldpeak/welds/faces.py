@@ -18,7 +18,7 @@ from weldpeak.welds.compiled import kernel
 
 _BATCH = 1 << 16  # so that the arrays stay in the cache
 _SPARE_BITS = 4  # a look-up table has over 2^4 places for each key in it, so that few other keys hit one
-_KEYS_PER_CELL = 3
+_KEYS_PER_CELL = 4  # at most
 
 # The constants of the SplitMix64 generator: its increment, two rounds of (shift, factor), and a last shift.
 _SPLITMIX_INCREMENT = 0x9E3779B97F4A7C15

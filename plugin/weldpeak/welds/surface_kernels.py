@@ -3,10 +3,12 @@
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
-from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.compiler import called, inlined, prefetch
 from weldpeak.kernels.vectors import Vector, cross, dot, minus, plus, scaled, vector
 from weldpeak.model.links import Links
 from weldpeak.welds.face_planes import FLAT, Planes
+
+_KEYS_AHEAD = 64
 
 
 @called
@@ -16,7 +18,8 @@ def cancel_pairs(keys: Ints, cells: Ints) -> None:
     The `cells` start as zeros, and their number is a power of 2.
     """
     last = np.uint64(len(cells) - 1)
-    for key in keys:
+    for position, key in enumerate(keys):
+        _prefetch_cell(keys, cells, position)
         cells[key & last] ^= key
 
 
@@ -26,6 +29,7 @@ def list_uncancelled(keys: Ints, cells: Ints, listed: Ints, count: Ints) -> None
     last = np.uint64(len(cells) - 1)
     length = 0
     for position, key in enumerate(keys):
+        _prefetch_cell(keys, cells, position)
         listed[np.uint64(length)] = position  # whatever the cell holds, as a branch would stall the reading of the next
         length += cells[key & last] != 0
     count[0] = length
@@ -97,6 +101,11 @@ def mark_tight_corners(corners: Ints, twins: Ints, is_tight: Bools) -> None:
                 or _corner_after(corners, before, -1) == _corner_after(corners, after, 2)
             )
             before = after
+
+
+@inlined
+def _prefetch_cell(keys: Ints, cells: Ints, position: int) -> None:
+    prefetch(cells, keys[min(position + _KEYS_AHEAD, len(keys) - 1)] & np.uint64(len(cells) - 1))
 
 
 @inlined

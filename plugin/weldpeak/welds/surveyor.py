@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Ints, distinct, flags, rows, stacked
+from weldpeak.arrays import Bools, Ints, distinct, flags, numbered, rows, stacked
 from weldpeak.cores import in_parallel, side_by_side
 from weldpeak.errors import ResultFileError
 from weldpeak.kernels import NoKernelError
@@ -222,7 +222,7 @@ def _misshapen(model: Model, surface: Surface, tip_elements: TipElements) -> Int
 
 def _under_sets(geometry: Geometry, sets: tuple[int, ...], parities: list[Ints]) -> Survey:
     tip_elements = geometry.tip_elements
-    elements, inverse = np.unique(tip_elements.elements, return_inverse=True)
+    elements, inverse = numbered(tip_elements.elements)
     has_yielded = np.any(in_parallel(partial(geometry.model.results.yielded, elements), sets), axis=0)[inverse]
     yielded = flags(tip_elements.stations[has_yielded], len(geometry.in_contact))[:-1]
     if shells := geometry.shells:

@@ -53,6 +53,8 @@ def read(path: Path) -> Model:
     part_of_element = np.repeat(np.arange(len(parts), dtype=np.int32), counts)
 
     def results_of(own: Ints) -> RstResults:
+        if len(parts) == 1:
+            return RstResults(mesh, tuple(parts), part_of_element[: len(own)], own, nodes.angles)
         slots = own - (np.cumsum(counts) - counts)[part_of_element[own]]
         return RstResults(mesh, tuple(parts), part_of_element[own], slots, nodes.angles)
 
@@ -111,10 +113,13 @@ def _joined(tables: list[Listed]) -> Listed:
 
 def _mesh(nodes: Nodes, elements: Elements, solids: Ints, connected: Ints, types: dict[int, AnsysType]) -> Mesh:
     # Mechanical defines a type for each body; equal ones are one type here.
-    used = distinct(elements.types[solids])
+    type_numbers = elements.types[solids]
+    used = distinct(type_numbers)
     kinds = list(dict.fromkeys(types[number] for number in used.tolist()))
-    type_indices = np.array([kinds.index(types[number]) for number in used.tolist()], np.int16)
-    type_indices = type_indices[np.searchsorted(used, elements.types[solids])]
+    type_indices = np.zeros(len(solids), np.int16)
+    if len(kinds) > 1:
+        of_used = np.array([kinds.index(types[number]) for number in used.tolist()], np.int16)
+        type_indices = of_used[np.searchsorted(used, type_numbers)]
     cells = []
     for index, kind in enumerate(kinds):
         assert kind.shape is not None

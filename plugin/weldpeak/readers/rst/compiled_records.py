@@ -11,7 +11,6 @@ from weldpeak.readers.rst.records import FRAME_WORDS, Records
 
 _SOURCE = f"{__package__}.record_kernels"
 _FOLLOW = Kernel(_SOURCE, "follow")
-_FRAME = Kernel(_SOURCE, "frame")
 _DECODE = Kernel(_SOURCE, "decode")
 
 
@@ -23,23 +22,14 @@ class CompiledRecords(Records):
             return pointers
         return super().sequence(pointer, count, longest)
 
-    def _frames(self, pointers: Ints) -> tuple[Ints, Ints, Ints]:
-        lengths, kinds, sizes = np.empty((3, len(pointers)), np.int64)
-        if _accepts(_FRAME, self.words, _as_words(pointers), lengths, kinds, sizes):
-            return lengths, kinds, sizes
-        return super()._frames(pointers)
-
-    def _fill(self, table: Array, pointers: Ints, lengths: Ints, kinds: Ints, sizes: Ints) -> None:
-        frames = map(_as_words, (pointers, lengths, kinds, sizes))
-        if not _accepts(_DECODE, self.words, *frames, int(table.dtype.kind == "f"), table):
-            table[:] = 0
-            super()._fill(table, pointers, lengths, kinds, sizes)
-
-
-def _as_words(values: Ints) -> Ints:
-    """Each kind of argument would need code of its own."""
-    require(values.dtype.kind in "iu")
-    return np.ascontiguousarray(values, np.int64)
+    def _table(self, pointers: Ints, width: int, dtype: Any) -> tuple[Array, Ints]:
+        require(pointers.dtype.kind in "iu")
+        table = np.zeros((len(pointers), width), dtype)
+        sizes = np.empty(len(pointers), np.int32)
+        holds_reals = int(table.dtype.kind == "f")
+        if _accepts(_DECODE, self.words, np.ascontiguousarray(pointers, np.int64), holds_reals, table, sizes):
+            return table, sizes
+        return super()._table(pointers, width, dtype)
 
 
 def _accepts(kernel: Kernel, *arguments: Any) -> bool:

@@ -1,11 +1,14 @@
 """The geometry records of one result file, still labelled by the solver's numbers."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, distinct, ranks
+from weldpeak.arrays import Floats, Ints, as_items, distinct, ranks
+from weldpeak.cores import side_by_side
 from weldpeak.frozen import frozen
+from weldpeak.kernels import repay
 from weldpeak.model.mesh import MAX_NODES
 from weldpeak.model.model import Material
 from weldpeak.readers.rst.element_library import AnsysType, describe
@@ -16,6 +19,8 @@ from weldpeak.readers.rst.records import Records
 _ATTRIBUTES = 10  # items of an element record before its nodes
 _USED_ATTRIBUTES = [8, 0, 1, 2, 3, 5]  # its number, material, type, real constants, section, and whether it is dead
 _MOST_NODES = 20
+_SAMPLED_EVERY = 256  # element record, to guess the longest
+_NODE_ITEMS = 7  # its number, coordinates and angles
 _NODE_RECORD_WORDS = 20  # seven doubles in the longest encoding
 _TABLE_WITH_NUMBERS = -101
 _EX, _EY, _EZ, _NUXY, _PRXY = 0, 1, 2, 3, 27
@@ -70,13 +75,9 @@ class Geometry:
 def read_geometry(records: Records, pointer: int) -> Geometry:
     header = read_geometry_header(records, pointer)
     types = _types(records, header)
-    return Geometry(
-        _nodes(records, header),
-        _elements(records, header, types),
-        types,
-        _materials(records, header),
-        _components(records, header),
-    )
+    read_nodes = partial(_nodes, records, header)
+    nodes, elements = side_by_side(read_nodes, partial(_elements, records, header, types), repay(header.element_count))
+    return Geometry(nodes, elements, types, _materials(records, header), _components(records, header))
 
 
 def _nodes(records: Records, header: GeometryHeader) -> Nodes:
@@ -86,33 +87,49 @@ def _nodes(records: Records, header: GeometryHeader) -> Nodes:
 
     def take(own: slice, table: Floats) -> None:
         require(-_LARGEST < table.min() <= table.max() < _LARGEST)
-        require((table[:, 0] >= 1) & (table[:, 0] < 2**31))
-        nodes.numbers[own] = table[:, 0]
-        nodes.coordinates[own] = table[:, 1:4]
-        if table[:, 4:].any():  # zeros that are never written take no memory
-            nodes.angles[own] = table[:, 4:]
+        numbers = table[:, 0].copy()
+        require(numbers.min() >= 1 and numbers.max() < 2**31)
+        nodes.numbers[own] = numbers
+        as_items(nodes.coordinates)[own] = as_items(table[:, 1:4])
+        angles = as_items(table[:, 4:]).copy()
+        if angles.view(np.uint8).max():  # zeros that are never written take no memory
+            as_items(nodes.angles)[own] = angles
 
-    records.in_tables(pointers, 7, float, take)
+    require(records.in_tables(pointers, _NODE_ITEMS, float, take) <= _NODE_ITEMS)
     return nodes
 
 
-def _elements(records: Records, header: GeometryHeader, kinds: dict[int, AnsysType]) -> Elements:
-    pointers = header.elements + records.read_pointers(header.elements)
-    require(len(pointers) == header.element_count)
-    sizes = records.sizes(pointers)
-    ordinary = sizes <= _ATTRIBUTES + _MOST_NODES
-    width = int(sizes[ordinary].max(initial=_ATTRIBUTES))
+def _element_records(records: Records, pointers: Ints, width: int) -> tuple[Ints, Ints]:
+    """The used attributes (6, elements) and the nodes (elements, up to 20), given a guess of the records' `width`."""
     attributes = np.empty((len(_USED_ATTRIBUTES), len(pointers)), np.int32)
     nodes = np.empty((len(pointers), width - _ATTRIBUTES), np.int32)
 
     def take(own: slice, table: Ints) -> None:
-        attributes[:, own] = table.T[_USED_ATTRIBUTES]
-        nodes[own] = table[:, _ATTRIBUTES:width]
+        for attribute, column in zip(attributes, _USED_ATTRIBUTES, strict=True):
+            attribute[own] = table[:, column]
+        as_items(nodes)[own] = as_items(table[:, _ATTRIBUTES:width])
 
+    sizes = records.in_tables(pointers, width, np.int32, take)
+    longer = np.flatnonzero(sizes > width)
+    if (longest := _longest_ordinary(sizes[longer])) > width:
+        return _element_records(records, pointers, longest)
     # Superelements and general axisymmetric solids have more nodes; only their attributes matter.
-    records.in_tables(np.where(ordinary, pointers, pointers[np.argmin(sizes)]), width, np.int32, take)
-    for position in np.flatnonzero(~ordinary).tolist():
-        take(slice(position, position + 1), records.read(int(pointers[position]))[None])
+    for position in longer.tolist():
+        take(slice(position, position + 1), records.read(int(pointers[position])).astype(np.int32)[None])
+    return attributes, nodes
+
+
+def _longest_ordinary(sizes: Ints) -> int:
+    return int(sizes[sizes <= _ATTRIBUTES + _MOST_NODES].max(initial=_ATTRIBUTES + 1))
+
+
+def _elements(records: Records, header: GeometryHeader, kinds: dict[int, AnsysType]) -> Elements:
+    pointers = records.read_pointers(header.elements)
+    pointers += header.elements
+    require(len(pointers) == header.element_count)
+    attributes, nodes = _element_records(
+        records, pointers, _longest_ordinary(records.sizes(pointers[::_SAMPLED_EVERY]))
+    )
     numbers, materials, types, real_sets, sections, dead = attributes
     thickness = np.full(len(numbers), np.nan, np.float32)
     layers = np.zeros(len(numbers), np.int16)

@@ -6,11 +6,13 @@ They do not say what is wrong: they set `is_refused[0]` and return.
 import numpy as np
 
 from weldpeak.arrays import Array, Bools, Ints
-from weldpeak.kernels.compiler import called, inlined, lowest_set_bit
+from weldpeak.kernels.compiler import called, inlined, lowest_set_bit, prefetch
 from weldpeak.readers.rst.records import BIT_SPARSE, ENCODING, FRAME_WORDS, VALUE_TYPE, WINDOWED, ZLIB
 
 _DOUBLE, _SINGLE, _INTEGER = 0x00, 0x40, 0x80  # value types; the fourth is the short integer
-_REFUSED = -1  # in place of the position at which a payload ends
+_REFUSED = -1  # in place of a size, or of the position at which a payload ends
+_RECORDS_AHEAD = 16
+_CACHE_LINE = 16  # words
 
 
 @called
@@ -25,43 +27,37 @@ def follow(words: Ints, pointer: int, longest: int, pointers: Ints, is_refused: 
 
 
 @called
-def frame(words: Ints, pointers: Ints, lengths: Ints, kinds: Ints, sizes: Ints, is_refused: Bools) -> None:
-    """Fills the payload length in words, the flag byte and the number of values of each record."""
+def decode(words: Ints, pointers: Ints, holds_reals: int, table: Array, sizes: Ints, is_refused: Bools) -> None:
+    """Fills the `sizes` of the records, and for each that fits its row of the `table`, which starts as zeros."""
     for index, pointer in enumerate(pointers):
-        if not _is_framed(words, pointer):
-            is_refused[0] = True
-            return
-        length = lengths[index] = words[pointer]
-        kind = kinds[index] = (words[pointer + 1] >> 24) & 0xFF
-        size = sizes[index] = words[pointer + 2] if kind & ENCODING else 2 * length >> _halves_shift(kind & VALUE_TYPE)
-        if size < 0 or kind & ZLIB:
+        ahead = pointers[min(index + _RECORDS_AHEAD, len(pointers) - 1)]
+        for offset in range(0, table.shape[1] + _CACHE_LINE, _CACHE_LINE):
+            prefetch(words, ahead + offset)
+        sizes[index] = _record(words, pointer, holds_reals, table[index]) if _is_framed(words, pointer) else _REFUSED
+        if sizes[index] < 0:
             is_refused[0] = True
             return
 
 
-@called
-def decode(
-    words: Ints, pointers: Ints, lengths: Ints, kinds: Ints, sizes: Ints, reals: int, table: Array, is_refused: Bools
-) -> None:
-    """Fills a row of the `table`, which starts as zeros, from each framed record. It is of `reals`, or of integers."""
-    for index, pointer in enumerate(pointers):
-        value_type = kinds[index] & VALUE_TYPE
-        encoding = kinds[index] & ENCODING
-        start = pointer + 2
-        end = start + lengths[index]
-        size = sizes[index]
-        row = table[index]
-        if size > len(row) or (value_type < _INTEGER) != bool(reals):
-            is_used_up = False
-        elif encoding == BIT_SPARSE:
-            is_used_up = _bit_sparse(words, start, end, value_type, size, row) == end
-        elif encoding == WINDOWED:
-            is_used_up = _windowed(words, start, end, value_type, row) == end
-        else:
-            is_used_up = encoding == 0 and _run(words, start, end, value_type, row[:size]) == end
-        if not is_used_up:
-            is_refused[0] = True
-            return
+@inlined
+def _record(words: Ints, pointer: int, holds_reals: int, row: Array) -> int:
+    """Decodes a record, if it fits into the `row`, and returns its size."""
+    start = pointer + 2
+    end = start + words[pointer]
+    encoding = words[pointer + 1] >> 24 & ENCODING
+    value_type = words[pointer + 1] >> 24 & VALUE_TYPE
+    size = words[start] if encoding else 2 * (end - start) >> _halves_shift(value_type)
+    if size < 0 or encoding & ZLIB or (value_type < _INTEGER) != bool(holds_reals):
+        return _REFUSED
+    if size > len(row):
+        return size
+    if encoding == BIT_SPARSE:
+        used_up_to = _bit_sparse(words, start, end, value_type, size, row)
+    elif encoding == WINDOWED:
+        used_up_to = _windowed(words, start, end, value_type, row)
+    else:
+        used_up_to = _REFUSED if encoding else _run(words, start, end, value_type, row[:size])
+    return size if used_up_to == end else _REFUSED
 
 
 @inlined

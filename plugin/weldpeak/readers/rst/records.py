@@ -29,6 +29,8 @@ _RESULT_FILE_NUMBER = 12
 # Records decoded in one go: enough to hide Python's overhead, few enough to stay in the cache.
 _BATCH = 1 << 14
 _WINDOW = 1 << 17  # words searched in one go
+_MOST_GUESSED = 1 << 22  # values in a table whose width is a guess: one odd record must not size it
+_TOO_LONG = -1  # in place of a flag byte
 
 SOLVE_UNCOMPRESSED = (
     "solve again without compression: in Mechanical set Result File Compression under Analysis Settings to Sparse, "
@@ -48,13 +50,18 @@ class Records:
 
     def read(self, pointer: int) -> Array:
         """The values of one record."""
+        values = self._values(pointer)
+        return values.copy() if np.may_share_memory(values, self.words) else values
+
+    def _values(self, pointer: int) -> Array:
+        """As `read`, but a view of the file if they are stored plainly."""
         pointers = np.array([pointer])
         require(pointers.dtype.kind in "iu")  # a damaged index may claim to hold reals
         (length,), (kind,), (size,) = self._frames(pointers)
         # Windows can repeat a value any number of times; a corrupt count must not size an array.
         require(size <= 8 * len(self.words) + (1 << 20))
         if not kind & ENCODING:
-            return np.frombuffer(self.words, _DTYPES[kind & VALUE_TYPE], size, 4 * (pointer + 2)).copy()
+            return np.frombuffer(self.words, _DTYPES[kind & VALUE_TYPE], size, 4 * (pointer + 2))
         out = np.zeros((1, size), _DTYPES[kind & VALUE_TYPE])
         if kind & ENCODING == GROUPED:
             encodings.grouped(self.words, pointer + 2, int(length), out)
@@ -62,61 +69,68 @@ class Records:
             self._decode(int(kind), pointers, np.array([length]), np.array([size]), out)
         return out[0]
 
-    def read_pointers(self, pointer: int) -> Ints:
-        """A record of 64-bit pointers."""
-        halves = self.read(pointer).astype("<i4", copy=False)
+    def read_pointers(self, pointer: int, positions: Ints | None = None) -> Ints:
+        """A record of 64-bit pointers: all of them, or those at some `positions`."""
+        halves = self._values(pointer).astype("<i4", copy=False)
         require(len(halves) % 2 == 0)
-        return halves.view("<i8")
+        pairs = halves.reshape(-1, 2)
+        return (pairs.copy() if positions is None else pairs.take(positions, 0)).view("<i8")[:, 0]
 
     def after(self, pointer: int) -> int:
         return pointer + int(self.words[pointer]) + FRAME_WORDS
 
     def sizes(self, pointers: Ints) -> Ints:
         """How many values each record holds."""
-        batches = np.array_split(pointers, len(pointers) // _BATCH + 1)
-        return np.concatenate(in_parallel(lambda batch: self._frames(batch)[2], batches))
+        return self._frames(pointers)[2]
 
-    def in_tables(self, pointers: Ints, width: int, dtype: Any, take: Callable[[slice, Array], object]) -> None:
+    def in_tables(self, pointers: Ints, width: int, dtype: Any, take: Callable[[slice, Array], object]) -> Ints:
         """Hands the records to `take`, a batch at a time and from several threads, so that no whole table is held.
 
-        It gets their positions in `pointers`, and a row of `width` values for each, padded with zeros.
+        It gets their positions in `pointers`, and a row of `width` values for each, padded with zeros. A longer record
+        gives zeros alone, so the caller must look at the `sizes`, which are returned.
         """
+        sizes = np.empty(len(pointers), np.int32)
 
         def decode(first: int) -> None:
             own = slice(first, first + _BATCH)
-            table = np.zeros((len(pointers[own]), width), dtype)
-            self._fill(table, pointers[own], *self._frames(pointers[own]))
+            table, sizes[own] = self._table(pointers[own], width, dtype)
             take(own, table)
 
         in_parallel(decode, range(0, len(pointers), _BATCH))
+        return sizes
 
     def by_size(self, pointers: Ints, longest: int, dtype: Any) -> list[tuple[Ints, Array]]:
         """The records in groups of equal size: their positions in `pointers`, and a row for each."""
 
         def decode(first: int) -> list[tuple[Ints, Array]]:
             batch = pointers[first : first + _BATCH]
-            lengths, kinds, sizes = self._frames(batch)
+            positions = np.arange(first, first + len(batch))
+            # Mostly all are of one size, and then a single pass over them will do.
+            usual = min(int(self.sizes(batch[:1])[0]), longest, _MOST_GUESSED // len(batch))
+            table, sizes = self._table(batch, usual, dtype)
             require(sizes <= longest)
-            found: list[tuple[Ints, Array]] = []
-            for size, own in groups(sizes):
-                table = np.zeros((len(batch[own]), size), dtype)
-                self._fill(table, batch[own], lengths[own], kinds[own], sizes[own])
-                found.append((np.arange(first, first + len(batch))[own], table))
-            return found
+            if np.all(sizes == usual):
+                return [(positions, table)]
+            return [(positions[own], self._table(batch[own], size, dtype)[0]) for size, own in groups(sizes)]
 
         return [group for found in in_parallel(decode, range(0, len(pointers), _BATCH)) for group in found]
 
-    def _fill(self, table: Array, pointers: Ints, lengths: Ints, kinds: Ints, sizes: Ints) -> None:
-        require(sizes <= table.shape[1])
-        for kind, chosen in groups(kinds):
+    def _table(self, pointers: Ints, width: int, dtype: Any) -> tuple[Array, Ints]:
+        """A row for each record that fits into it, and zeros for the others; and the sizes of all."""
+        lengths, kinds, sizes = self._frames(pointers)
+        table = np.zeros((len(pointers), width), dtype)
+        for kind, chosen in groups(np.where(sizes <= width, kinds, _TOO_LONG)):
+            if kind == _TOO_LONG:
+                continue
             stored = np.dtype(_DTYPES[kind & VALUE_TYPE])
             require(stored.kind == table.dtype.kind)
             if isinstance(chosen, slice) and stored == table.dtype:
                 self._decode(kind, pointers, lengths, sizes, table)
             else:
-                out = np.zeros((len(pointers[chosen]), table.shape[1]), stored)
+                out = np.zeros((len(pointers[chosen]), width), stored)
                 self._decode(kind, pointers[chosen], lengths[chosen], sizes[chosen], out)
                 table[chosen] = out
+        return table, sizes
 
     def sequence(self, pointer: int, count: int, longest: int) -> Ints:
         """Pointers to `count` records of doubles that follow one another and have no index."""

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import DTypeLike
 
-from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, indices_of, positions
+from weldpeak.arrays import Bools, Floats, Ints, as_items, distinct, indices_of, positions
 from weldpeak.frozen import frozen
 from weldpeak.memory import Memory
 from weldpeak.model.mesh import Mesh
@@ -128,7 +128,7 @@ class RstResults:
         own = np.flatnonzero(self.part_of_element[elements] == self.parts.index(part))
         offsets: Ints = np.zeros(len(own), int)
         if header.element_solutions:
-            offsets = records.read_pointers(header.element_solutions)[self.slot_of_element[elements[own]]]
+            offsets = records.read_pointers(header.element_solutions, self.slot_of_element[elements[own]])
         bases = header.element_solutions + offsets[offsets != 0]
         tables = np.zeros((len(bases), _NEEDED_POINTERS), np.int32)
         for chosen, pointers in records.by_size(bases, _MOST_POINTERS, np.int32):
@@ -156,13 +156,8 @@ def _by_node(pieces: list[tuple[Ints, Floats]], count: int) -> Floats:
         return pieces[0][1]
     vectors = np.full((count + 1, 3), np.nan)
     for nodes, values in pieces:
-        _as_rows(vectors)[nodes] = _as_rows(values)
+        as_items(vectors)[nodes] = as_items(values)
     return vectors[:-1]
-
-
-def _as_rows(vectors: Floats) -> Array:
-    """(n,): a view of contiguous `vectors` (n, 3) with each as one item, which NumPy scatters much faster."""
-    return vectors.view(np.dtype((np.void, 3 * vectors.itemsize)))[:, 0]
 
 
 def _stresses(records: Records, bases: Ints, tables: Ints, shape: Shape) -> Floats:
