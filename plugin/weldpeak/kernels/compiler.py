@@ -48,7 +48,7 @@ def lowest_set_bit(_: Any, number: types.Integer) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: types.Array, index: types.Integer) -> Any:
-    """Starts to fetch an item of a flat array into the cache, for a later step. Any index is harmless."""
+    """Starts to fetch an item into the cache, for a later step. Its index counts through all rows; any is harmless."""
 
     def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
         item = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])

@@ -1,5 +1,6 @@
 """Vectors as tuples of three, and matrices as three of those. The components are arrays, numbers or lanes."""
 
+import math
 from typing import Any
 
 from weldpeak.arrays import Floats
@@ -10,6 +11,10 @@ Matrix = tuple[Vector, Vector, Vector]
 
 def vector(row: Floats) -> Vector:
     return row[0], row[1], row[2]
+
+
+def store(row: Floats, own: Vector) -> None:
+    row[0], row[1], row[2] = own
 
 
 def matrix(rows: Floats) -> Matrix:
@@ -30,6 +35,13 @@ def scaled(factor: Any, own: Vector) -> Vector:
 
 def dot(first: Vector, second: Vector) -> Any:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+
+def unit(own: Vector) -> Vector:
+    """Of plain numbers. A zero vector stays zero."""
+    length = math.sqrt(dot(own, own))
+    divisor = length if length > 0 else 1.0
+    return own[0] / divisor, own[1] / divisor, own[2] / divisor
 
 
 def cross(first: Vector, second: Vector) -> Vector:

@@ -114,11 +114,18 @@ def is_misshapen(mesh: Mesh, elements: Ints) -> Bools:
         kind = element(shape, False)
         at = kind.centre if shape in (Shape.TRIANGLE, Shape.TETRAHEDRON) else quadrature(shape, 2)[0]
         corners = at_nodes(mesh.coordinates, kind, element_nodes(mesh, kind, elements[chosen]))[: at.shape[1]]
-        jacobians = np.moveaxis(kind.derivatives(at)[:, None] @ corners, (0, 1), (-2, -1))
-        sizes = np.linalg.det(jacobians)
-        least = _FLAT * np.prod(np.linalg.norm(jacobians, axis=-1), axis=-1)
+        jacobians = kind.derivatives(at)[:, None] @ corners  # (own axes, global axes, points, elements)
+        sizes = _determinants(jacobians)
+        least = _FLAT * np.prod(np.linalg.norm(jacobians, axis=1), axis=0)
         found[chosen] = np.any(sizes * (1 if np.sum(np.sign(sizes)) >= 0 else -1) <= least, axis=0)
     return found
+
+
+def _determinants(matrices: Floats) -> Floats:
+    """Of (2, 2, ...) or (3, 3, ...). LAPACK takes ten times as long for matrices this small."""
+    if len(matrices) == 2:
+        return matrices[0, 0] * matrices[1, 1] - matrices[0, 1] * matrices[1, 0]
+    return np.sum(matrices[0] * np.cross(matrices[1], matrices[2], axis=0), axis=0)
 
 
 @cache

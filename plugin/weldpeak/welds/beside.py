@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, rows, unit
+from weldpeak.arrays import Bools, Floats, Ints, dot, numbered, rows, unit
 from weldpeak.cores import in_parallel
 from weldpeak.frozen import frozen
 from weldpeak.model.model import Model
@@ -23,6 +23,7 @@ _CLEAR_ELEMENTS = 1.5
 _INSIDE = 0.02  # of the thickness: the ray to the far side starts this far below the surface
 _PARALLEL = np.cos(np.radians(15))
 _SHORTER_TRIES = np.array([1, 0.5, 0.25, 0.05])  # where the plate ends sooner
+_IN_LINE = 1e-14  # the square of a face's width over its length, below which rounding decides
 
 
 @frozen
@@ -46,10 +47,9 @@ class SurfacePoints:
         """(sets, n, 3) in MPa: across the toe, along it, and their shear, from the averages at the face's corners."""
         surface = welds.surface
         corners = surface.corners[self.faces]
-        nodes, position = np.unique(corners % len(model.mesh.coordinates), return_inverse=True)
-        # The plane that best fits the corners' values, read at the point.
-        offsets = np.einsum("nci,nai->nca", surface.points[corners] - self.points[:, None], self.axes)
-        weights = np.linalg.pinv(np.concatenate([np.ones((*corners.shape, 1)), offsets], axis=2))[:, 0]
+        nodes, position = numbered(corners % len(model.mesh.coordinates))
+        offsets = surface.points.take(corners.T, 0) - self.points
+        weights = _of_best_plane(dot(offsets, self.axes[:, 0]), dot(offsets, self.axes[:, 1])).T
         across, along = self.axes.swapaxes(0, 1)
         on_components = weights_between(np.array([across, along, across]), np.array([across, along, along]))
         read = model.stress_reader(nodes)
@@ -61,6 +61,19 @@ class SurfacePoints:
         with np.errstate(invalid="ignore"):  # a damaged file may hold infinities
             found = np.array(in_parallel(under, sets))
         return np.where(np.isfinite(found), found, np.nan)
+
+
+def _of_best_plane(x: Floats, y: Floats) -> Floats:
+    """(4, n): the weights on values at points `x`, `y` (4, n) that give, at the origin, the plane that fits them best.
+
+    By least squares, that is their mean, less the slopes times the points' centre.
+    """
+    centre_x, centre_y = x.mean(axis=0), y.mean(axis=0)
+    x, y = x - centre_x, y - centre_y
+    xx, xy, yy = (x * x).sum(axis=0), (x * y).sum(axis=0), (y * y).sum(axis=0)
+    determinant = xx * yy - xy * xy
+    determinant[determinant <= _IN_LINE * (xx + yy) ** 2] = np.inf  # such points have a mean, but no plane
+    return 1 / len(x) - (centre_x * (yy * x - xy * y) + centre_y * (xx * y - xy * x)) / determinant
 
 
 @frozen

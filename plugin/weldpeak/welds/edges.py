@@ -72,18 +72,17 @@ def surface_edges(surface: Surface, on_plane: Bools, among: Bools | None = None)
     Edges
         Convex ones as well as re-entrant ones.
     """
-    halves = np.flatnonzero(surface.twins > np.arange(len(surface.twins)))
-    if among is not None:
-        halves = halves[among[halves // 4] | among[surface.twins[halves] // 4]]
-    twins = surface.twins[halves]
+    halves = surface.edges
+    twins = surface.twins.take(halves)
     faces = halves // 4
     twin_faces = twins // 4
 
     is_plain = surface.is_flat & ~on_plane
-    coplanar = dot(surface.normals.take(faces, 0), surface.normals.take(twin_faces, 0)) > _COPLANAR
-    kept = ~(coplanar & is_plain[faces] & is_plain[twin_faces])
-    halves = halves[kept]
-    twins = twins[kept]
+    is_kept = ~((surface.edge_cosines > _COPLANAR) & is_plain.take(faces) & is_plain.take(twin_faces))
+    if among is not None:
+        is_kept &= among.take(faces) | among.take(twin_faces)
+    halves = halves[is_kept]
+    twins = twins[is_kept]
 
     twin_normals = surface.end_normals(twins)[:, ::-1]  # a twin runs the other way
     return edges_between(surface, halves, twins, twin_normals)
@@ -115,7 +114,7 @@ def edges_between(surface: Surface, halves: Ints, opposites: Ints, opposite_norm
     openings = np.degrees(np.arctan2(dot(opposite_across, normals), dot(opposite_across, across))) % 360
 
     # Just under 360 is a knife edge or a closed crack. Only a knife edge has its element between the flanks.
-    to_centre = surface.centres[halves // 4, None] - surface.points[surface.origins[halves], None]
+    to_centre = (surface.centres.take(halves // 4, 0) - surface.starts(halves))[:, None]
     centre_angles = np.degrees(np.arctan2(-dot(to_centre, normals), dot(to_centre, across)))
     overlaps = 360 - openings
     is_closed_crack = (overlaps < OVERLAP_DEG) & (centre_angles > overlaps)
@@ -211,7 +210,9 @@ def pinched(surface: Surface, edges: Edges) -> Bools:
     node_count = len(surface.points)
     start, end = edges.nodes.astype(np.int64).T
     edge_keys = start * node_count + end
-    leaving = np.flatnonzero(flags(start, node_count)[surface.origins])
+    # Where its twin is plain, an edge has no further half-edge.
+    leaving = np.flatnonzero(surface.plain_twins < 0)
+    leaving = leaving[flags(start, node_count).take(surface.origins[leaving])]
     half_keys = surface.origins[leaving].astype(np.int64) * node_count + surface.targets[leaving]
     matched_edges, _ = matches(edge_keys, half_keys)
     halves_along = np.bincount(matched_edges, minlength=len(start))

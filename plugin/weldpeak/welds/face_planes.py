@@ -6,11 +6,11 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm, unit
 from weldpeak.cores import in_parts
-from weldpeak.welds.compiled import kernel
+from weldpeak.kernels import Kernel
 
 FLAT = 1e-4  # of a face's size: how far its nodes may lie off its plane
 
-_PLANES = kernel("planes")
+_PLANES = Kernel(f"{__package__}.face_kernels", "planes")
 
 
 class Planes(NamedTuple):

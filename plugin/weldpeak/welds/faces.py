@@ -11,10 +11,9 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Ints, matches, positions
 from weldpeak.cores import in_parallel, in_parts
-from weldpeak.kernels import either
+from weldpeak.kernels import Kernel, either
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
-from weldpeak.welds.compiled import kernel
 
 _BATCH = 1 << 16  # so that the arrays stay in the cache
 _SPARE_BITS = 4  # a look-up table has over 2^4 places for each key in it, so that few other keys hit one
@@ -25,9 +24,9 @@ _SPLITMIX_INCREMENT = 0x9E3779B97F4A7C15
 _SPLITMIX_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB))
 _SPLITMIX_LAST_SHIFT = 31
 
-_CANCEL_PAIRS = kernel("cancel_pairs")
-_LIST_UNCANCELLED = kernel("list_uncancelled")
-_MARK_REPEATED = kernel("mark_repeated")
+_CANCEL_PAIRS = Kernel(f"{__package__}.face_kernels", "cancel_pairs")
+_LIST_UNCANCELLED = Kernel(f"{__package__}.face_kernels", "list_uncancelled")
+_MARK_REPEATED = Kernel(f"{__package__}.face_kernels", "mark_repeated")
 
 
 def unshared_faces(mesh: Mesh) -> tuple[Ints, Ints, Ints]:
@@ -179,7 +178,12 @@ def _once_by_kernels(keys: Ints) -> Ints:
 
     candidates = np.concatenate(in_parts(uncancelled, len(keys)))
     is_repeated = np.zeros(len(candidates), bool)
-    _MARK_REPEATED(keys.take(candidates), np.full(2 << len(candidates).bit_length(), -1, np.int32), is_repeated)
+    # The low bits chose the cells, so the candidates have too few different ones.
+    _MARK_REPEATED(
+        keys.take(candidates).byteswap(inplace=True),
+        np.full(2 << len(candidates).bit_length(), -1, np.int32),
+        is_repeated,
+    )
     return candidates.compress(~is_repeated)
 
 

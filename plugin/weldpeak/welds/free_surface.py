@@ -6,9 +6,8 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm
 from weldpeak.cores import in_parts
-from weldpeak.kernels import either
+from weldpeak.kernels import Kernel, either
 from weldpeak.model.mesh import Mesh
-from weldpeak.welds.compiled import kernel
 from weldpeak.welds.face_planes import area_normals_of
 from weldpeak.welds.faces import find_mismatched, unshared_faces
 from weldpeak.welds.surface import Surface
@@ -17,8 +16,8 @@ from weldpeak.welds.surface import Surface
 _FLIPPED_QUAD = ([0, 3, 2, 1], [3, 2, 1, 0])
 _FLIPPED_TRIANGLE = ([0, 2, 1, 3], [2, 1, 0, 3])
 
-_FACING = kernel("facing")
-_MARK_TIGHT_CORNERS = kernel("mark_tight_corners")
+_FACING = Kernel(f"{__package__}.face_kernels", "facing")
+_MARK_TIGHT_CORNERS = Kernel(f"{__package__}.edge_kernels", "mark_tight_corners")
 
 
 def free_surface(mesh: Mesh) -> Surface:

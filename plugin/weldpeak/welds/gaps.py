@@ -96,15 +96,16 @@ def _look_across(surface: Surface, halves: Ints) -> tuple[Ints, Floats, Ints]:
         entries = np.where(exits >= 0, surface.twins[exits], -1)
         crossed[active, step] = entries
 
-        offsets = points - starts[active]
-        above_flank = (entries >= 0) & (dot(offsets, flank_normals[active]) > 0)
-        arrived = above_flank & (dot(surface.normals[entries // 4], flank_normals[active]) < _FACING)
+        offsets = points - starts.take(active, 0)
+        normals = flank_normals.take(active, 0)
+        above_flank = (entries >= 0) & (dot(offsets, normals) > 0)
+        arrived = above_flank & (dot(surface.normals.take(entries // 4, 0), normals) < _FACING)
         far_halves[active[arrived]] = entries[arrived]
         widths[active[arrived]] = norm(offsets[arrived])
 
-        going = above_flank & ~arrived
+        going = np.flatnonzero(above_flank & ~arrived)
         active = active[going]
-        walkers = Walkers(entries[going], points[going], walkers.plane_normals[going])
+        walkers = Walkers(entries[going], points.take(going, 0), walkers.plane_normals.take(going, 0))
     return far_halves, widths, crossed
 
 

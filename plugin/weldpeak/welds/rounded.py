@@ -75,10 +75,8 @@ def _curve_tightly(surface: Surface) -> Bools:
 def _are_tight_facets(surface: Surface, is_sharp: Bools) -> Bools:
     """(faces,): flat ones that bend in gently at all their corners, against other flat ones."""
     least, most = np.radians(_FACET_TURN_DEG)
-    halves = np.flatnonzero(surface.twins > np.arange(len(surface.twins)))
-    cosines = dot(surface.normals.take(halves // 4, 0), surface.normals.take(surface.twins[halves] // 4, 0))
-    is_gentle = (cosines < np.cos(least)) & (cosines > np.cos(most)) & ~is_sharp[halves]
-    halves = halves[is_gentle]
+    halves = surface.edges[(surface.edge_cosines < np.cos(least)) & (surface.edge_cosines > np.cos(most))]
+    halves = halves[~is_sharp[halves]]
     twins = surface.twins[halves]
     turns = np.arcsin(np.clip(dot(surface.normals[halves // 4], surface.across(twins)), -1, 1))
     is_bent = turns * _LOOSEST_RADIUS_MM > np.minimum(surface.depths(halves), surface.depths(twins))

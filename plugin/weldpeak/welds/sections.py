@@ -8,12 +8,15 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, norm, unit
 from weldpeak.frozen import frozen
+from weldpeak.kernels import Kernel, either
 from weldpeak.welds.surface import Surface
 
 # A flank this many elements long satisfies every mesh rule many times over.
 _MOST_STEPS = 400
 # A corner lies in a walker's plane if it is nearer to it than this share of the face's farthest corner.
-_IN_PLANE = 1e-6
+IN_PLANE = 1e-6
+
+_CROSS_FACES = Kernel(f"{__package__}.edge_kernels", "cross_faces")
 
 
 @frozen
@@ -68,11 +71,21 @@ class Walkers:
         points : (n, 3) float
             Where, in mm. Meaningless for a lost walker.
         """
+        return either(self._cross_by_kernel, self._cross, surface.is_large)(surface)
+
+    def _cross_by_kernel(self, surface: Surface) -> tuple[Ints, Floats]:
+        exits = np.empty(len(self.halves), np.int64)
+        points = np.empty((len(self.halves), 3))
+        planes = (np.ascontiguousarray(own, float) for own in (self.points, self.plane_normals))
+        _CROSS_FACES(surface.points, surface.corners, (self.halves.astype(np.int64), *planes), exits, points)
+        return exits, points
+
+    def _cross(self, surface: Surface) -> tuple[Ints, Floats]:
         faces = self.halves // 4
         corners = surface.points.take(surface.corners.take(faces, 0).T, 0)
         heights = dot(corners - self.points, self.plane_normals)
         # Nodes in the plane count as above it on every face, whatever the rounding.
-        above = heights > -_IN_PLANE * np.abs(heights).max(axis=0)
+        above = heights > -IN_PLANE * np.abs(heights).max(axis=0)
         falls = above & ~np.roll(above, -1, axis=0)
 
         walker = np.arange(len(faces))

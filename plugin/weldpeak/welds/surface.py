@@ -17,22 +17,20 @@ from weldpeak.arrays import (
     Floats,
     Ints,
     components,
-    distinct,
     dot,
-    first_of_each,
     group_argmin,
     in_order,
     matches,
     norm,
+    numbered,
     ranks,
     unit,
 )
 from weldpeak.cores import in_parts
 from weldpeak.frozen import frozen
-from weldpeak.kernels import NoKernelError, either
+from weldpeak.kernels import Kernel, NoKernelError, either
 from weldpeak.model.links import Links
 from weldpeak.model.rays import RayCaster
-from weldpeak.welds.compiled import kernel
 from weldpeak.welds.face_planes import FLAT, Planes
 
 # Below this sine of a face's corner angle, its two edges there do not define a plane well.
@@ -41,7 +39,9 @@ _SHARP_CORNER = 0.1
 _TOUCHING_DEG = 3
 _LEAST_VOLUME = 1e-4  # of area^1.5: a closed crack inside a body encloses no more than rounding
 
-_PAIR = kernel("pair_plain_edges")
+_PAIR = Kernel(f"{__package__}.edge_kernels", "pair_plain_edges", uses=("model/links.py",))
+_JOIN_BODIES = Kernel(f"{__package__}.edge_kernels", "join_bodies")
+_TANGENTS = Kernel(f"{__package__}.edge_kernels", "tangents")
 
 
 @frozen
@@ -143,7 +143,9 @@ class Surface:
         if self.is_large:
             with contextlib.suppress(NoKernelError):
                 links = Links.of(self.corners, len(self.points))
-                in_parts(lambda part: _PAIR(self.origins, self.targets, links, part.start, twins[part]), len(twins))
+                in_parts(
+                    lambda part: _PAIR(self.origins, self.targets, links, part.start, part.stop, twins), len(twins)
+                )
         return twins
 
     @cached_property
@@ -154,18 +156,37 @@ class Surface:
     @cached_property
     def bodies(self) -> Ints:
         """(faces,) int: the connected piece of the surface that each belongs to, counted from 0."""
-        lowest_nodes = components(self.origins, self.targets, len(self.points))[self.corners[:, 0]]
-        return np.searchsorted(distinct(lowest_nodes), lowest_nodes)
+        return numbered(either(self._lowest_nodes_by_kernel, self._lowest_nodes, self.is_large)())[1]
+
+    def _lowest_nodes(self) -> Ints:
+        return components(self.origins, self.targets, len(self.points))[self.corners[:, 0]]
+
+    def _lowest_nodes_by_kernel(self) -> Ints:
+        lowest_nodes = np.empty(len(self.corners), np.int32)
+        _JOIN_BODIES(self.corners, np.arange(len(self.points), dtype=np.int32), lowest_nodes)
+        return lowest_nodes
 
     @cached_property
     def volumes(self) -> Floats:
         """(pieces,) float: what each of those encloses, in mm^3; 0 for a cavity or a crack."""
         first_corners = self.points.take(self.corners[:, 0], 0)
-        offsets = first_corners - first_corners[first_of_each(self.bodies)[1]].take(self.bodies, 0)
+        first_faces = np.full(self.bodies.max(initial=-1) + 1, len(self.bodies))
+        np.minimum.at(first_faces, self.bodies, np.arange(len(self.bodies)))
+        offsets = first_corners - first_corners[first_faces].take(self.bodies, 0)
         # By the divergence theorem this is three times the volume, and negative for a cavity.
         volumes = np.bincount(self.bodies, dot(offsets, self.area_normals))
         areas = np.bincount(self.bodies, norm(self.area_normals))
         return np.where(volumes > _LEAST_VOLUME * areas**1.5, volumes / 3, 0)
+
+    @cached_property
+    def edges(self) -> Ints:
+        """(edges,) int: of each pair of twins, the earlier."""
+        return np.flatnonzero(self.twins > np.arange(len(self.twins), dtype=np.int32))
+
+    @cached_property
+    def edge_cosines(self) -> Floats:
+        """(edges,) float: of the angle between the normals of the two faces at each of the `edges`."""
+        return dot(self.normals.take(self.edges // 4, 0), self.normals.take(self.twins.take(self.edges) // 4, 0))
 
     def faces_of(self, elements: Ints) -> tuple[Ints, Ints]:
         """Every face of these elements: the position of its element among them, ascending, and the face."""
@@ -240,7 +261,7 @@ class Surface:
         (n, 3) float
             Unit vectors in each face's plane, normal to the chord and pointing into the face.
         """
-        return unit(np.cross(self.normals[halves // 4], self.chords(halves)))
+        return unit(np.cross(self.normals.take(halves // 4, 0), self.chords(halves)))
 
     def middles(self, halves: Ints) -> Floats:
         """Locate the middles of half-edges.
@@ -293,6 +314,15 @@ class Surface:
         (n, 2, 3) float
             Unit vectors at the start and at the end, both in the direction of the half-edge.
         """
+        return either(self._tangents_by_kernel, self._tangents, self.is_large)(halves)
+
+    def _tangents_by_kernel(self, halves: Ints) -> Floats:
+        tangents = np.empty((len(halves), 2, 3))
+        edges = np.array([nodes.take(halves) for nodes in (self.origins, self.midsides, self.targets)])
+        _TANGENTS(self.points, edges, tangents)
+        return tangents
+
+    def _tangents(self, halves: Ints) -> Floats:
         chords = self.chords(halves)
         to_middle = self.middles(halves) - self.starts(halves)
         parts = np.stack([to_middle, chords - to_middle], axis=1)
@@ -317,7 +347,7 @@ class Surface:
         arriving = np.stack([previous[:, 1], own[:, 1]], axis=1)
         leaving = np.stack([own[:, 0], following[:, 0]], axis=1)
         curved = np.cross(arriving, leaving)
-        flat = self.normals[halves // 4, None]
+        flat = self.normals.take(halves // 4, 0)[:, None]
         is_well_defined = dot(curved, flat)[..., None] > _SHARP_CORNER
         return np.where(is_well_defined, unit(curved), flat)
 
@@ -363,7 +393,7 @@ class Surface:
         """
         first_halves = 4 * faces
         all_halves = (first_halves[:, None] + np.arange(4)).ravel()
-        corners = self.points[self.corners[faces]]
+        corners = self.points.take(self.corners.take(faces, 0), 0)
         middles = self.middles(all_halves).reshape(-1, 4, 3)
         offsets = np.hstack([corners, middles]) - points[:, None]
         heights = dot(offsets, self.normals[faces, None])
@@ -390,5 +420,5 @@ class Surface:
         (n,) float
             In mm, normal to the chord, to the farthest corner.
         """
-        offsets = self.points[self.corners[halves // 4]] - self.points[self.origins[halves], None]
-        return dot(offsets, self.across(halves)[:, None]).max(axis=1, initial=0)
+        offsets = self.points.take(self.corners.take(halves // 4, 0).T, 0) - self.starts(halves)
+        return dot(offsets, self.across(halves)).max(axis=0, initial=0)

@@ -5,16 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, in_order
-from weldpeak.cores import each_in_parallel, in_parallel
+from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags
+from weldpeak.cores import each_in_parallel
 from weldpeak.frozen import frozen
 from weldpeak.memory import Memory
-from weldpeak.model.model import Model
-from weldpeak.model.tensors import principal_extremes
+from weldpeak.welds.surface_stress import SurfaceStress
 from weldpeak.welds.survey import Survey
 
 _RINGS = 2  # of faces round a node, within which a singularity there disturbs the stress
-_FACES_AT_ONCE = 50_000
 _CONCAVE = np.sin(np.radians(1))
 _SAME_REGION = 0.7  # of a peak
 _SPIKE = 0.7  # of a peak: two rings of faces away from a point load the stress has fallen below this
@@ -94,10 +92,10 @@ def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
     surface = survey.welds.surface
     count = len(model.mesh.coordinates)
     free = np.flatnonzero(~survey.on_plane & ~model.mesh.is_layered(surface.elements))
-    faces = surface.corners[free] % count
+    faces = surface.nodes_of(surface.corners.take(free, 0))
     bound = np.zeros(count + 1)
     is_peak = np.zeros(count + 1, bool)
-    reader = _SurfaceStress(model, surface.elements[free], faces)
+    reader = SurfaceStress(model, surface.elements[free], faces)
 
     def with_peaks(result_set: int) -> tuple[Floats, Bools]:
         stress = reader.largest_principal(result_set)
@@ -120,46 +118,8 @@ def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
         supported = _grown(supported, faces)
     nodes = np.flatnonzero(is_peak & ~at_lines & (bound > 0))
     nodes = nodes[np.argsort(-bound[nodes], kind="stable")]
-    lacking = np.flatnonzero(np.isnan(bound) & flags(faces.ravel(), count))
+    lacking = reader.nodes[np.isnan(bound[reader.nodes])]
     return SurfacePeaks(nodes, bound[nodes], supported[nodes], lacking, bound, faces)
-
-
-class _SurfaceStress:
-    """Reads the stress at the nodes of some `faces` (n, 4), which belong to these `elements` (n,), under any set."""
-
-    def __init__(self, model: Model, elements: Ints, faces: Ints) -> None:
-        self._model = model
-        self._nodes = np.flatnonzero(flags(faces, len(model.mesh.coordinates)))
-        place = np.zeros(len(model.mesh.coordinates), np.intp)
-        place[self._nodes] = np.arange(len(self._nodes))
-        self._counts = np.bincount(place[faces].ravel())
-
-        def prepare(own: Ints) -> tuple[Ints, Ints, Ints]:
-            """The elements to read; and for each corner of a face its row among their corners, and its node."""
-            corners = model.mesh.corners.take(elements[own], 0)
-            own_faces = faces.take(own, 0)
-            in_element = sum(index * (column[:, None] == own_faces) for index, column in enumerate(corners.T))
-            read, position = np.unique(elements[own], return_inverse=True)
-            return read, (position[:, None] * corners.shape[1] + in_element).ravel(), place[own_faces].ravel()
-
-        by_element = np.array_split(in_order(elements)[1], len(faces) // _FACES_AT_ONCE + 1)
-        self._parts = in_parallel(prepare, by_element)
-
-    def largest_principal(self, result_set: int) -> Floats:
-        """(nodes + 1,) in MPa and in size, of the stress averaged over the faces at each node; NaN off the surface."""
-        model = self._model
-
-        def summed(part: tuple[Ints, Ints, Ints]) -> Floats:
-            elements, rows, nodes = part
-            stress = model.results.corner_stresses(elements, result_set).reshape(-1, 6).take(rows, 0)
-            return np.array([np.bincount(nodes, component, len(self._nodes)) for component in stress.T])
-
-        largest = np.full(len(model.mesh.coordinates) + 1, np.nan)
-        with np.errstate(invalid="ignore", over="ignore"):  # a damaged file may hold anything
-            means = sum(each_in_parallel(summed, self._parts)) * (model.known_units().stress_mpa / self._counts)
-            extremes = np.abs(principal_extremes(means.T)).max(axis=0)
-        largest[self._nodes] = np.where(np.isfinite(extremes), extremes, np.nan)
-        return largest
 
 
 def _exceeds_neighbours(stress: Floats, faces: Ints) -> Bools:

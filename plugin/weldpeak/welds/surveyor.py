@@ -43,7 +43,9 @@ class Surveyor:
 
     @cached_property
     def _surface(self) -> Surface:
-        return free_surface(self.model.mesh)
+        surface = free_surface(self.model.mesh)
+        surface.normals  # noqa: B018 - on all cores, before two threads ask for them
+        return surface
 
     @cached_property
     def _plates(self) -> Plates:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldpeak.arrays import Bools, Floats, Ints, dot, group_mean, norm, unit
+from weldpeak.arrays import Bools, Floats, Ints, dot, group_mean, norm
 from weldpeak.frozen import frozen
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shapes import Shape
@@ -145,15 +145,16 @@ def _size_across(mesh: Mesh, welds: Welds, tip_elements: TipElements) -> Floats:
     edge_counts = np.zeros(count)
     for shape, rows_of_shape in mesh.by_shape(tip_elements.elements):
         edge_corners = np.array(shape.topology.edges)
-        touches_tip = np.any(edge_corners == tip_elements.corners[rows_of_shape, None, None], axis=2)
-        position, edge = np.nonzero(touches_tip)
+        is_at_corner = np.any(edge_corners == np.arange(shape.topology.corner_count)[:, None, None], axis=2)
+        position, edge = np.nonzero(is_at_corner.take(tip_elements.corners[rows_of_shape], 0))
         row = rows_of_shape[position]
         station = tip_elements.stations[row]
 
-        ends = mesh.corners[tip_elements.elements[row, None], edge_corners[edge]]
-        vectors = mesh.coordinates[ends[:, 1]] - mesh.coordinates[ends[:, 0]]
+        first_corners = tip_elements.elements[row] * mesh.corners.shape[1]
+        starts, ends = (mesh.corners.take(first_corners + corners.take(edge)) for corners in edge_corners.T)
+        vectors = mesh.coordinates.take(ends, 0) - mesh.coordinates.take(starts, 0)
         lengths = norm(vectors)
-        leaves_line = np.abs(dot(unit(vectors), stations.tangents[station])) < _ALONG_THE_LINE
+        leaves_line = np.abs(dot(vectors, stations.tangents.take(station, 0))) < _ALONG_THE_LINE * lengths
         counted = leaves_line & (lengths > _GAP_WIDTHS * gap_widths[station])
         total_lengths += np.bincount(station, lengths * counted, count)
         edge_counts += np.bincount(station, counted, count)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from weldpeak import formats
-from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.arrays import Bools, Floats, Ints, median
 from weldpeak.formats import MODES
 from weldpeak.methods.checked_line import CheckedLine, Findings
 from weldpeak.methods.psm.constants import KEY_OPTIONS, TABLE_REACH_DEG, Basis, Constants
@@ -130,7 +130,7 @@ def _tip_pattern(line: CheckedLine) -> Findings:
 
 def _mesh_density(line: CheckedLine, least_ratio: Floats) -> Findings:
     """`least_ratio` is the a/d that the relevant modes ask for at each of the line's stations; 0 for none."""
-    size = np.median(line.at(line.case.screening.element_size))
+    size = median(line.at(line.case.screening.element_size))
     limits = _reference_lengths(line, np.where(least_ratio == 0, np.nan, least_ratio))
     excess = np.nan_to_num([size * needed / length for length, needed in limits.values()])
     which, row = np.unravel_index(excess.argmax(), excess.shape)

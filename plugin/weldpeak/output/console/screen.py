@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rich.console import Console, Group, RenderableType
+from rich.segment import SegmentLines
 
 from weldpeak.assessment import Assessment, Weld
 from weldpeak.output import facts, service
@@ -41,10 +42,10 @@ def print_on_one_screen(assessment: Assessment, console: Console) -> None:
     ranked = assessment.welds_by_life()
     steps = next_steps(assessment)
     for room in _ROOMS:
-        screen = Group(*_screen(assessment, ranked, steps, room))
-        if len(console.render_lines(screen)) <= SCREEN_LINES:
+        lines = console.render_lines(Group(*_screen(assessment, ranked, steps, room)), pad=False)
+        if len(lines) <= SCREEN_LINES:
             break
-    console.print(screen)
+    console.print(SegmentLines(lines, new_lines=True), end="")
 
 
 def _screen(assessment: Assessment, ranked: list[Weld], steps: list[Step], room: _Room) -> Iterator[RenderableType]:

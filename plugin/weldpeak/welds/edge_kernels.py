@@ -1,0 +1,123 @@
+"""The kernels that join the faces of a large `Surface` along their half-edges, and that walk over them."""
+
+import numpy as np
+
+from weldpeak.arrays import Bools, Floats, Ints
+from weldpeak.kernels.compiler import called, inlined
+from weldpeak.kernels.vectors import Vector, dot, minus, plus, scaled, store, unit, vector
+from weldpeak.model.links import Links
+from weldpeak.welds.sections import IN_PLANE
+
+
+@called
+def pair_plain_edges(origins: Ints, targets: Ints, links: Links, first: int, end: int, twins: Ints) -> None:
+    """Pairs the half-edges of each edge that has only two, in opposite directions.
+
+    Each edge is taken from its lower node, if that half-edge is among those from `first` to `end`.
+    """
+    for half in range(first, end):
+        if origins[half] < targets[half] and _only_half(targets, links, origins[half], targets[half]) >= 0:
+            twin = _only_half(targets, links, targets[half], origins[half])
+            if twin >= 0:
+                twins[half] = twin
+                twins[twin] = half
+
+
+@called
+def mark_tight_corners(corners: Ints, twins: Ints, is_tight: Bools) -> None:
+    """Marks each face that has a corner with at most three faces round it, or a side without a twin."""
+    for face, nodes in enumerate(corners):
+        count = 3 if nodes[3] == nodes[0] else 4
+        before = twins[4 * face + count - 1]
+        for after in twins[4 * face : 4 * face + count]:
+            is_tight[face] |= (
+                min(before, after) < 0
+                or before // 4 == after // 4
+                or _corner_after(corners, before, -1) == _corner_after(corners, after, 2)
+            )
+            before = after
+
+
+@called
+def join_bodies(corners: Ints, parents: Ints, lowest_nodes: Ints) -> None:
+    """Fills the lowest node that each face is connected to, by union and find. Each node starts as its own parent."""
+    for nodes in corners:
+        root = _root(parents, nodes[0])
+        for node in nodes[1:]:
+            other = _root(parents, node)
+            parents[max(root, other)] = min(root, other)
+            root = min(root, other)
+    for face, nodes in enumerate(corners):
+        lowest_nodes[face] = _root(parents, nodes[0])
+
+
+@called
+def tangents(points: Floats, edges: Ints, found: Floats) -> None:
+    """As `Surface.tangents`. The `edges` (3, n) are the nodes at the start, in the middle (or -1) and at the end."""
+    for index in range(len(found)):
+        start = vector(points[edges[0, index]])
+        chord = minus(vector(points[edges[2, index]]), start)
+        middle = vector(points[edges[1, index]]) if edges[1, index] >= 0 else plus(start, scaled(0.5, chord))
+        to_middle = minus(middle, start)
+        for end, part in enumerate((to_middle, minus(chord, to_middle))):
+            store(found[index, end], unit(minus(scaled(dot(chord, chord), part), scaled(dot(part, part), chord))))
+
+
+@called
+def cross_faces(points: Floats, corners: Ints, walkers: tuple[Ints, Floats, Floats], exits: Ints, ends: Floats) -> None:
+    """As `Walkers.cross`, for `walkers` as their half-edges, points and plane normals."""
+    halves, starts, plane_normals = walkers
+    for walker, half in enumerate(halves):
+        nodes = corners[half // 4]
+        plane = vector(starts[walker]), vector(plane_normals[walker])
+        heights = (
+            _above(points[nodes[0]], *plane),
+            _above(points[nodes[1]], *plane),
+            _above(points[nodes[2]], *plane),
+            _above(points[nodes[3]], *plane),
+        )
+        level = -IN_PLANE * max(abs(heights[0]), abs(heights[1]), abs(heights[2]), abs(heights[3]))
+        side = 0
+        while side < 4 and not heights[side] > level >= heights[(side + 1) % 4]:
+            side += 1
+        is_lost = side == 4
+        side %= 4
+        fraction = heights[side] / (1 if is_lost else heights[side] - heights[(side + 1) % 4])
+        start = vector(points[nodes[side]])
+        store(ends[walker], plus(start, scaled(fraction, minus(vector(points[nodes[(side + 1) % 4]]), start))))
+        exits[walker] = -1 if is_lost else 4 * (half // 4) + side
+
+
+@inlined
+def _above(point: Floats, origin: Vector, normal: Vector) -> float:
+    return float(dot(minus(vector(point), origin), normal))
+
+
+@inlined
+def _root(parents: Ints, node: int) -> int:
+    """It halves the path on its way, for the next search."""
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node
+
+
+@inlined
+def _corner_after(corners: Ints, half: int, steps: int) -> int:
+    """The node so many steps on from the start of a half-edge, less than once round its face."""
+    face = half >> 2
+    count = 3 if corners[face, 3] == corners[face, 0] else 4
+    side = (half & 3) + steps
+    return corners[face, side + count * (side < 0) - count * (side >= count)]
+
+
+@inlined
+def _only_half(targets: Ints, links: Links, origin: int, target: int) -> int:
+    """The half-edge from one node to another; -1 if there is none, or several."""
+    found = -1
+    count = 0
+    for half in links.places[links.firsts[origin] : links.firsts[origin + 1]]:
+        is_match = targets[np.uint64(half)] == target
+        found = half if is_match else found
+        count += is_match
+    return found if count == 1 else -1
