@@ -22,14 +22,14 @@ class CompiledRecords(Records):
             return pointers
         return super().sequence(pointer, count, longest)
 
-    def _table(self, pointers: Ints, width: int, dtype: Any) -> tuple[Array, Ints]:
+    def _fill(self, table: Array, pointers: Ints) -> Ints:
         require(pointers.dtype.kind in "iu")
-        table = np.zeros((len(pointers), width), dtype)
         sizes = np.empty(len(pointers), np.int32)
         holds_reals = int(table.dtype.kind == "f")
         if _accepts(_DECODE, self.words, np.ascontiguousarray(pointers, np.int64), holds_reals, table, sizes):
-            return table, sizes
-        return super()._table(pointers, width, dtype)
+            return sizes
+        table[:] = 0
+        return super()._fill(table, pointers)
 
 
 def _accepts(kernel: Kernel, *arguments: Any) -> bool:

@@ -29,7 +29,6 @@ _RESULT_FILE_NUMBER = 12
 # Records decoded in one go: enough to hide Python's overhead, few enough to stay in the cache.
 _BATCH = 1 << 14
 _WINDOW = 1 << 17  # words searched in one go
-_MOST_GUESSED = 1 << 22  # values in a table whose width is a guess: one odd record must not size it
 _TOO_LONG = -1  # in place of a flag byte
 
 SOLVE_UNCOMPRESSED = (
@@ -91,34 +90,39 @@ class Records:
         """
         sizes = np.empty(len(pointers), np.int32)
 
-        def decode(first: int) -> None:
-            own = slice(first, first + _BATCH)
-            table, sizes[own] = self._table(pointers[own], width, dtype)
+        def decode(own: slice) -> None:
+            table = np.zeros((len(pointers[own]), width), dtype)
+            sizes[own] = self._fill(table, pointers[own])
             take(own, table)
 
-        in_parallel(decode, range(0, len(pointers), _BATCH))
+        in_parallel(decode, _batches(len(pointers)))
         return sizes
 
     def by_size(self, pointers: Ints, longest: int, dtype: Any) -> list[tuple[Ints, Array]]:
         """The records in groups of equal size: their positions in `pointers`, and a row for each."""
-
-        def decode(first: int) -> list[tuple[Ints, Array]]:
-            batch = pointers[first : first + _BATCH]
-            positions = np.arange(first, first + len(batch))
-            # Mostly all are of one size, and then a single pass over them will do.
-            usual = min(int(self.sizes(batch[:1])[0]), longest, _MOST_GUESSED // len(batch))
-            table, sizes = self._table(batch, usual, dtype)
-            require(sizes <= longest)
-            if np.all(sizes == usual):
-                return [(positions, table)]
-            return [(positions[own], self._table(batch[own], size, dtype)[0]) for size, own in groups(sizes)]
-
-        return [group for found in in_parallel(decode, range(0, len(pointers), _BATCH)) for group in found]
+        if not len(pointers):
+            return []
+        # Mostly all are of one size, and then a single pass over them will do.
+        usual = int(self.sizes(pointers[[0, len(pointers) // 2, -1]]).min())
+        require(usual <= longest)
+        table, sizes = self._table(pointers, usual, dtype)
+        require(sizes <= longest)
+        positions = np.arange(len(pointers))
+        return [
+            (positions[own], table[own] if size == usual else self._table(pointers[own], size, dtype)[0])
+            for size, own in groups(sizes)
+        ]
 
     def _table(self, pointers: Ints, width: int, dtype: Any) -> tuple[Array, Ints]:
-        """A row for each record that fits into it, and zeros for the others; and the sizes of all."""
-        lengths, kinds, sizes = self._frames(pointers)
+        """A row for each record, and the sizes."""
         table = np.zeros((len(pointers), width), dtype)
+        sizes = in_parallel(lambda own: self._fill(table[own], pointers[own]), _batches(len(pointers)))
+        return table, np.concatenate(sizes)
+
+    def _fill(self, table: Array, pointers: Ints) -> Ints:
+        """Decodes each record that fits into its row of a `table` of zeros, and returns the sizes of all."""
+        lengths, kinds, sizes = self._frames(pointers)
+        width = table.shape[1]
         for kind, chosen in groups(np.where(sizes <= width, kinds, _TOO_LONG)):
             if kind == _TOO_LONG:
                 continue
@@ -130,7 +134,7 @@ class Records:
                 out = np.zeros((len(pointers[chosen]), width), stored)
                 self._decode(kind, pointers[chosen], lengths[chosen], sizes[chosen], out)
                 table[chosen] = out
-        return table, sizes
+        return sizes
 
     def sequence(self, pointer: int, count: int, longest: int) -> Ints:
         """Pointers to `count` records of doubles that follow one another and have no index."""
@@ -170,6 +174,10 @@ class Records:
         else:
             require(encoding == 0)
             encodings.plain(self.words, pointers + 2, sizes, out)
+
+
+def _batches(count: int) -> list[slice]:
+    return [slice(first, first + _BATCH) for first in range(0, count, _BATCH)]
 
 
 def _chained(region: Ints, most: int, longest: int) -> Ints:

@@ -162,9 +162,16 @@ def _by_node(pieces: list[tuple[Ints, Floats]], count: int) -> Floats:
 
 def _stresses(records: Records, bases: Ints, tables: Ints, shape: Shape) -> Floats:
     """(elements, corners, 6) in global axes."""
-    stresses = np.zeros((len(bases), shape.topology.corner_count, 6))
-    for chosen, values in by_size(records, bases, tables[:, STRESS]):
-        stresses[_as_slice(chosen)] = _at_corners(values, shape, _ITEMS_PER_NODE)[..., :6]
+    stored = [
+        (chosen, _at_corners(values, shape, _ITEMS_PER_NODE)[..., :6])
+        for chosen, values in by_size(records, bases, tables[:, STRESS])
+    ]
+    if len(stored) == 1 and len(stored[0][0]) == len(bases):
+        stresses = np.ascontiguousarray(stored[0][1])
+    else:
+        stresses = np.zeros((len(bases), shape.topology.corner_count, 6))
+        for chosen, values in stored:
+            stresses[chosen] = values
     for chosen, values in by_size(records, bases, tables[:, EULER_ANGLES]):
         angles = values[:, None] if values.shape[1] == 3 else _at_corners(values, shape, (3,))
         stresses[chosen] = rotated(stresses[chosen], turned_axes(angles))
