@@ -124,11 +124,13 @@ def groups(labels: Ints) -> Iterator[tuple[int, Ints | slice]]:
             yield label, np.flatnonzero(labels == label)
 
 
-def distinct(values: Ints) -> Ints:
-    """Sorted. `np.unique` hashes first, which takes several times as long."""
+def distinct(values: Array) -> Array:
+    """Sorted. `np.unique` hashes first, which takes several times as long, and loads the masked arrays."""
     if _are_dense(values):
         return np.flatnonzero(flags(values, values.max() + 1)).astype(values.dtype, copy=False)
     ordered = np.sort(values, axis=None)
+    if ordered.dtype.kind == "f":  # NaN sorts last, and differs from itself
+        ordered = ordered[: np.searchsorted(ordered, np.nan) + 1]
     return ordered[_starts_a_run(ordered)]
 
 

@@ -114,7 +114,7 @@ def _material(case: Case, choice: Choice) -> str:
     scope = case.scope
 
     def listed(values: Floats) -> str:
-        return " and ".join(f"{value:g}" for value in np.unique(values[scope.active].round(3))[:4])
+        return " and ".join(f"{value:g}" for value in distinct(values[scope.active].round(3))[:4])
 
     constants = [f"Poisson's ratio {listed(scope.poisson)}"]
     if choice.cross_check:

@@ -29,6 +29,12 @@ def face_parities(model: Model, surface: Surface, named: tuple[symmetry.Plane, .
     return parities
 
 
+def held_alike(model: Model, sets: tuple[int, ...]) -> list[int]:
+    """For each of the `sets`, the first with which it shares its recorded constraints. That one can speak for it."""
+    firsts: dict[Constraints | int, int] = {}
+    return [firsts.setdefault(model.results.constraints(number) or number, number) for number in sets]
+
+
 @frozen
 class Mirrors:
     """Per station: the parity of the plane of symmetry that it ends on squarely, and of the one that it lies in."""
@@ -58,7 +64,7 @@ class Mirrors:
 
 def held_off_planes(model: Model, surface: Surface, on_plane: Bools, sets: tuple[int, ...]) -> Ints:
     """Nodes at which contact acts, or a support that is no plane of symmetry."""
-    held = [found for number in sets if (found := model.results.constraints(number))]
+    held = [found for number in set(held_alike(model, sets)) if (found := model.results.constraints(number))]
     nodes = np.concatenate([np.zeros(0, int), *(found.nodes for found in held)])
     count = len(surface.points)
     is_off_planes = flags(surface.corners, count) & ~flags(surface.corners[on_plane], count)
@@ -83,7 +89,8 @@ def all_supported_nodes(model: Model, surface: Surface, parities: list[Ints], se
     """
     found = [model.contact.nodes if model.contact else np.zeros(0, int)]
     on_surface = flags(surface.corners.ravel(), len(surface.points))
-    for of_set, number in zip(parities, sets, strict=True):
+    unlike = {(id(own), first): own for own, first in zip(parities, held_alike(model, sets), strict=True)}
+    for (_, number), of_set in unlike.items():
         held = held_directions(model, number)
         faces = np.flatnonzero(of_set)
         row, corner = matches(held.nodes, surface.corners[faces].ravel())

@@ -26,7 +26,7 @@ from weldpeak.welds.shells.junctions import Junctions, find_junctions
 from weldpeak.welds.shells.lines import OF_SHELLS, ShellFillets, ShellLines
 from weldpeak.welds.shells.plates import Plates
 from weldpeak.welds.sizes import Sizes, measure_sizes
-from weldpeak.welds.supports import Mirrors, face_parities
+from weldpeak.welds.supports import Mirrors, face_parities, held_alike
 from weldpeak.welds.surface import Surface
 from weldpeak.welds.survey import REDRAWN, Geometry, Survey, nodes_on_bonds
 from weldpeak.welds.tip_stress import tip_materials
@@ -91,7 +91,8 @@ class Surveyor:
         find_parities = partial(face_parities, self.model, surface, named_planes)
 
         def find() -> tuple[list[Ints], Search, Welds]:
-            parities = [recall(("parities", number), named_planes, partial(find_parities, number)) for number in sets]
+            asked = sets if named_planes else held_alike(self.model, sets)  # a named plane reads the displacements
+            parities = [recall(("parities", number), named_planes, partial(find_parities, number)) for number in asked]
             bonds = recall("bonds", sets, partial(self._bonds, sets))
             search = Search(self.model, bonds, np.any(parities, axis=0), max_opening_deg, keep_facets)
             inputs = bonds, max_opening_deg, keep_facets, search.on_plane.tobytes()

@@ -124,6 +124,10 @@ class DomainSearch:
     def _nearest_arcs(self, guesses: Ints, points: Floats) -> Ints:
         return self.front.nearest_arc(guesses, points)
 
+    def _slots_among(self, connectivity: Ints, lines: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+        """`_distinct_slots`, for rows whose `lines` ascend."""
+        return _distinct_slots(connectivity, lines, np.int64(len(self.mesh.coordinates)))
+
     def _spread(self, reaches: Floats, overhangs: Floats) -> tuple[Ints, Ints]:
         """Each entry's element and an arc near it, line by line. They are found outwards, a layer at a time.
 
@@ -170,9 +174,8 @@ class DomainSearch:
         elements = elements[order]
         arcs = arcs[order]
 
-        node_count = np.int64(len(mesh.coordinates))
         connectivity = np.hstack([mesh.corners.take(elements, 0), mesh.midsides.take(elements, 0)])
-        nodes, entries, slot_keys, entry_slots = _distinct_slots(connectivity, self.front.lines[arcs], node_count)
+        nodes, entries, slot_keys, entry_slots = self._slots_among(connectivity, self.front.lines[arcs])
         return Domain(
             elements=elements.astype(np.int32),
             element_arcs=arcs.astype(np.int32),
@@ -182,7 +185,7 @@ class DomainSearch:
             slot_nodes=nodes,
             slot_arcs=self._nearest_arcs(arcs[entries], mesh.coordinates.take(nodes, 0)).astype(np.int32),
             slot_elements=entries.astype(np.int32),
-            node_count=int(node_count),
+            node_count=len(mesh.coordinates),
             radii=radii,
             groups=[Group(slice(0, len(elements)), slice(0, len(slot_keys)))],
         )

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Texts
+from weldpeak.arrays import Floats, Texts, distinct
 from weldpeak.fatigue.life import Lives
 from weldpeak.methods.case import Case
 from weldpeak.methods.method import Check, Stresses
@@ -39,7 +39,7 @@ class AlongTheWeld(Check[ClassDetails]):
         return dataclasses.replace(stresses.details, life_cycles=lives.life_cycles)
 
     def assumptions(self, case: Case, stresses: Stresses[ClassDetails], table: StationTable) -> dict[str, str]:
-        classes = np.unique(stresses.details.detail_class[stresses.details.detail_class > 0])
+        classes = distinct(stresses.details.detail_class[stresses.details.detail_class > 0])
         if not len(classes):
             return {}
         whose = "as given" if case.settings.gives("longitudinal_class") else "that of a continuous manual weld"

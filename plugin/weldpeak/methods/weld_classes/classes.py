@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from weldpeak import formats, reasons
-from weldpeak.arrays import Array, Floats, Texts
+from weldpeak.arrays import Array, Floats, Texts, distinct
 from weldpeak.fatigue.codes import WeldClasses
 from weldpeak.fatigue.curves import METALS, STEEL
 from weldpeak.fatigue.interaction_law import NORMAL, SHEAR, ClassPair, InteractionLaw
@@ -113,7 +113,7 @@ def on_classes(
         shear_curve = code.shear_curve(shear_class, case.loading.is_variable) if shear_class > 0 else None
         shear_weight = code.throat_shear_weight if is_throat else None
         purpose = label if metal is STEEL else f"{label}, {metal.name}"
-        for one in np.unique(normal_classes[own]).tolist():
+        for one in distinct(normal_classes[own]).tolist():
             curve = code.band(purpose, one, case.loading.is_variable)
             pairs.append(
                 ClassPair(

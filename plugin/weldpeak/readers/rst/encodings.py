@@ -17,7 +17,7 @@ class MalformedRecordError(Exception):
 
 
 def require(condition: Any) -> None:
-    if not np.all(condition):
+    if not (condition.all() if isinstance(condition, np.ndarray) else condition):
         raise MalformedRecordError
 
 

@@ -153,7 +153,7 @@ class Records:
         require(pointers.min(initial=0) >= 0 and pointers.max(initial=0) < len(self.words) - 2)
         lengths = self.words.take(pointers).astype(np.int64)
         kinds = (self.words[1:].take(pointers) >> 24) & 0xFF
-        if np.any(kinds & ZLIB):
+        if (kinds & ZLIB).any():
             raise CompressedError(
                 "the results are zlib-compressed, which only DPF can decode. Give --reader dpf on a machine with "
                 f"Ansys, or {SOLVE_UNCOMPRESSED}."

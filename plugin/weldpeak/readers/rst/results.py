@@ -92,6 +92,9 @@ class RstResults:
         return vectors
 
     def constraints(self, result_set: int) -> Constraints | None:
+        return self._memory.recall(("constraints", result_set), None, partial(self._read_constraints, result_set))
+
+    def _read_constraints(self, result_set: int) -> Constraints | None:
         held = []
         for part in self.parts:
             with part.open_set(result_set) as (records, header):
@@ -100,7 +103,7 @@ class RstResults:
         if not held:
             return None
         listed = np.hstack(held)
-        # Most sets are held alike, and each is asked about several times.
+        # Most sets are held alike, and then share one object.
         return self._memory.recall("constraints", listed.tobytes(), partial(self._constraints, *listed))
 
     def _constraints(self, numbers: Ints, freedoms: Ints) -> Constraints:

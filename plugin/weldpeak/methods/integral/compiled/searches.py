@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Floats, Ints, distinct
+from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, in_order
 from weldpeak.cores import in_parallel, thread_count
 from weldpeak.methods.integral.compiled import kernel
 from weldpeak.methods.integral.compiled.tables import Faces, LinkedMesh, Reached, arc_table
@@ -13,6 +13,7 @@ from weldpeak.methods.integral.obstacles import Notch, ObstacleSearch
 
 _TO_FACES = kernel("to_faces", "to_faces")
 _SPREAD = kernel("spreading", "spread")
+_LIST_SLOTS = kernel("spreading", "list_slots")
 _NEAREST_ARCS = kernel("arcs", "nearest_arcs")
 
 _STATIONS_AT_ONCE = 500
@@ -43,6 +44,18 @@ class CompiledDomainSearch(DomainSearch):
         arcs = guesses.astype(np.int64)
         _NEAREST_ARCS(self._arcs, np.ascontiguousarray(points), arcs)
         return arcs
+
+    def _slots_among(self, connectivity: Ints, lines: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+        """The kernel numbers them as they come, so that only the distinct ones are sorted."""
+        node_count = len(self.mesh.coordinates)
+        listed = np.empty((connectivity.size, 2), np.int64)
+        count = np.zeros(1, np.int64)
+        as_they_come = np.empty(connectivity.shape, np.int32)
+        _LIST_SLOTS(connectivity, lines, np.empty(node_count, np.int32), listed, count, as_they_come)
+        keys, order = in_order(listed[: count[0], 0])
+        slots = np.full(len(keys) + 1, -1, np.int32)
+        slots[order] = np.arange(len(keys))
+        return (keys % node_count).astype(np.int32), listed[order, 1], keys, slots.take(as_they_come)
 
     def _spread(self, reaches: Floats, overhangs: Floats) -> tuple[Ints, Ints]:
         mesh = LinkedMesh(

@@ -1,6 +1,6 @@
-"""The kernel for `DomainSearch._spread`: a search in breadth, one line at a time."""
+"""The kernels of the `DomainSearch`: a search in breadth, one line at a time, and the slots of what it finds."""
 
-from weldpeak.arrays import Array
+from weldpeak.arrays import Array, Ints
 from weldpeak.kernels.compiler import called, inlined
 from weldpeak.kernels.vectors import Vector, vector
 from weldpeak.methods.integral.compiled.source.arcs import nearest_arc, place_of, radius_of
@@ -25,6 +25,25 @@ def spread(arcs: Array, first: int, end: int, mesh: LinkedMesh, elements: Reache
         _reach_corners(mesh, elements, first_element, nodes)
         for listed in nodes.listed[first_node : nodes.length[0]]:
             listed[1] = _arc_if_inside(arcs, listed[1], vector(mesh.points[listed[0]]))
+
+
+@called
+def list_slots(connectivity: Ints, lines: Ints, latest: Ints, listed: Ints, count: Ints, slots: Ints) -> None:
+    """Lists the key and the first row of each slot, and fills the `slots` with their positions in that list, or -1.
+
+    `latest` (nodes,) keeps each node's last slot. It may start as anything, since the key tells whether that holds.
+    """
+    length = 0
+    for row, nodes in enumerate(connectivity):
+        for column, node in enumerate(nodes):
+            key = lines[row] * len(latest) + node
+            if node >= 0 and not (0 <= latest[node] < length and listed[latest[node], 0] == key):
+                latest[node] = length
+                listed[length, 0] = key
+                listed[length, 1] = row
+                length += 1
+            slots[row, column] = latest[node] if node >= 0 else -1
+    count[0] = length
 
 
 @inlined
