@@ -66,17 +66,22 @@ def positions(sorted_keys: Ints, keys: Ints) -> Ints:
     return np.where(sorted_keys[found] == keys, found, -1)
 
 
-def indices_of(labels: Ints, numbers: Ints) -> Ints:
-    """`positions` for many numbers among positive labels: by a direct table, unless the gaps are vast."""
-    if labels[-1] > 20 * len(labels) + 10_000_000:
-        return positions(labels, numbers).astype(np.int32)
+def indices_of(labels: Ints, numbers: Ints, out: Ints | None = None) -> Ints:
+    """`positions` for many numbers among positive labels: by a direct table, unless the gaps are vast.
+
+    `out` takes the result, and may be the `numbers` themselves.
+    """
+    indices = np.empty(numbers.shape, np.int32) if out is None else out
     has_no_gaps = labels[0] == 1 and labels[-1] == len(labels)
     if has_no_gaps and 0 <= numbers.min(initial=0) <= numbers.max(initial=0) <= len(labels):
-        return np.subtract(numbers, 1, dtype=np.int32)
-    table, indices = np.full(labels[-1] + 2, -1, np.int32), np.empty(numbers.shape, np.int32)
-    table[labels] = np.arange(len(labels))
-    for first in range(0, len(numbers), _BATCH):
-        table.take(numbers[first : first + _BATCH], mode="clip", out=indices[first : first + _BATCH])
+        np.subtract(numbers, 1, out=indices)
+    elif labels[-1] > 20 * len(labels) + 10_000_000:
+        indices[:] = positions(labels, numbers)
+    else:
+        table = np.full(labels[-1] + 2, -1, np.int32)
+        table[labels] = np.arange(len(labels))
+        for first in range(0, len(numbers), _BATCH):
+            indices[first : first + _BATCH] = table.take(numbers[first : first + _BATCH], mode="clip")
     return indices
 
 

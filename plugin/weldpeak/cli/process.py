@@ -8,9 +8,9 @@ import sys
 
 # The GNU C library's options, by their numbers in malloc.h. Sizes are in bytes.
 _MALLOC_OPTIONS = {
-    -1: 64 << 20,  # M_TRIM_THRESHOLD: so much may lie free before it goes back to the system
+    -1: 256 << 20,  # M_TRIM_THRESHOLD: so much may lie free before it goes back to the system
     -2: 16 << 20,  # M_TOP_PAD: and so much is kept then
-    -3: 32 << 20,  # M_MMAP_THRESHOLD: a smaller array reuses freed memory
+    -4: 0,  # M_MMAP_MAX: even the largest array reuses freed memory
     -8: 1,  # M_ARENA_MAX: whichever thread has freed it
 }
 

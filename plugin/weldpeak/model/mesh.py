@@ -118,7 +118,7 @@ class Mesh:
         )
 
     def is_layered(self, elements: Ints | slice) -> Bools:
-        return np.array([kind.layered for kind in self.types], bool)[self.type_indices[elements]]
+        return np.array([kind.layered for kind in self.types], bool).take(self.type_indices[elements])
 
     def is_quadratic(self, elements: Ints) -> Bools:
         # Along short rows NumPy reduces slowly, and the first midside node nearly always settles it.

@@ -93,19 +93,8 @@ def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
     count = len(model.mesh.coordinates)
     free = np.flatnonzero(~survey.on_plane & ~model.mesh.is_layered(surface.elements))
     faces = surface.nodes_of(surface.corners.take(free, 0))
-    bound = np.zeros(count + 1)
-    is_peak = np.zeros(count + 1, bool)
     reader = SurfaceStress(model, surface.elements[free], faces)
-
-    def with_peaks(result_set: int) -> tuple[Floats, Bools]:
-        stress = reader.largest_principal(result_set)
-        return stress, _exceeds_neighbours(stress, faces)
-
-    for (stress, peaks), span in zip(each_in_parallel(with_peaks, survey.sets), spans, strict=True):
-        bound += span * stress
-        is_peak |= peaks
-    if len(spans) > 1:
-        is_peak |= _exceeds_neighbours(bound, faces)
+    bound, is_peak = _bound_and_peaks(reader, survey.sets, spans)
 
     stations = survey.welds.stations
     at_lines = flags(np.append(stations.nodes, stations.far_nodes) % count, count)
@@ -116,17 +105,37 @@ def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
     for _ in range(_RINGS):
         at_lines = _grown(at_lines, faces)
         supported = _grown(supported, faces)
-    nodes = np.flatnonzero(is_peak & ~at_lines & (bound > 0))
-    nodes = nodes[np.argsort(-bound[nodes], kind="stable")]
-    lacking = reader.nodes[np.isnan(bound[reader.nodes])]
-    return SurfacePeaks(nodes, bound[nodes], supported[nodes], lacking, bound, faces)
+    peaks = np.flatnonzero(is_peak & ~at_lines[reader.nodes] & (bound > 0))
+    peaks = peaks[np.argsort(-bound[peaks], kind="stable")]
+    nodes = reader.nodes[peaks].astype(np.intp)
+    at_all_nodes = np.full(count + 1, np.nan)
+    at_all_nodes[reader.nodes] = bound
+    return SurfacePeaks(nodes, bound[peaks], supported[nodes], reader.nodes[np.isnan(bound)], at_all_nodes, faces)
 
 
-def _exceeds_neighbours(stress: Floats, faces: Ints) -> Bools:
-    """(nodes + 1,): whether no face at the node has a higher corner."""
-    at_corners = stress.take(faces.T)
+def _bound_and_peaks(reader: SurfaceStress, sets: tuple[int, ...], spans: Floats) -> tuple[Floats, Bools]:
+    """At the `reader`'s nodes: the sum of the sets' stresses times their spans; whether that or any set has a peak."""
+    corners = np.ascontiguousarray(reader.places.T)
+
+    def with_peaks(result_set: int) -> tuple[Floats, Bools]:
+        stress = reader.largest_principal(result_set)
+        return stress, _exceeds_neighbours(stress, corners)
+
+    bound = np.zeros(len(reader.nodes))
+    is_peak = np.zeros(len(reader.nodes), bool)
+    for (stress, peaks), span in zip(each_in_parallel(with_peaks, sets), spans, strict=True):
+        bound += span * stress
+        is_peak |= peaks
+    if len(spans) > 1:
+        is_peak |= _exceeds_neighbours(bound, corners)
+    return bound, is_peak
+
+
+def _exceeds_neighbours(stress: Floats, corners: Ints) -> Bools:
+    """For each node, whether no face at it has a higher one of its `corners` (4, faces)."""
+    at_corners = stress.take(corners)
     is_lower = at_corners < np.fmax.reduce(at_corners)
-    return (stress >= 0) & ~flags(faces.T[is_lower], len(stress) - 1)
+    return (stress >= 0) & ~flags(corners[is_lower], len(stress))[:-1]
 
 
 def _grown(chosen: Bools, faces: Ints) -> Bools:

@@ -60,32 +60,38 @@ class _Part:
 
 
 class SurfaceStress:
-    """Reads the stress at the nodes of some `faces` (n, 4), which belong to these `elements` (n,), under any set."""
+    """Reads the stress at the nodes of some `faces` (n, 4), which belong to these `elements` (n,), under any set.
+
+    Attributes
+    ----------
+    nodes : (m,)
+        Those of the faces, ascending.
+    places : (n, 4)
+        The faces, as positions among them.
+    """
 
     def __init__(self, model: Model, elements: Ints, faces: Ints) -> None:
         self._model = model
-        self.nodes, places = numbered(faces)
-        self._counts = np.bincount(places.ravel())
+        self.nodes, self.places = numbered(faces)
+        self._counts = np.bincount(self.places.ravel())
 
         def part_of(own: Ints) -> _Part:
             read, owners = numbered(elements[own])
-            return _Part(read, model.mesh.corners.take(read, 0), owners, faces.take(own, 0), places.take(own, 0))
+            return _Part(read, model.mesh.corners.take(read, 0), owners, faces.take(own, 0), self.places.take(own, 0))
 
         by_element = np.argsort(elements, kind="stable")  # quick, as they come in a few ascending runs
         self._parts = [part_of(own) for own in np.array_split(by_element, len(faces) // _FACES_AT_ONCE + 1)]
 
     def largest_principal(self, result_set: int) -> Floats:
-        """(nodes + 1,) in MPa and in size, of the stress averaged over the faces at each node; NaN off the surface."""
+        """(m,) in MPa and in size, of the stress averaged over the faces at each node; NaN where there is none."""
         model = self._model
 
         def summed(part: _Part) -> Floats:
             stress = model.results.corner_stresses(part.elements, result_set)
             return either(part.sums_by_kernel, part.sums, model.mesh.is_large)(stress, len(self.nodes))
 
-        largest = np.full(len(model.mesh.coordinates) + 1, np.nan)
         with np.errstate(invalid="ignore", over="ignore"):  # a damaged file may hold anything
             sums = reduce(iadd, each_in_parallel(summed, self._parts))
             means = np.multiply(sums.T, model.known_units().stress_mpa / self._counts, order="C")
             extremes = np.abs(principal_extremes(means.T)).max(axis=0)
-        largest[self.nodes] = np.where(np.isfinite(extremes), extremes, np.nan)
-        return largest
+        return np.where(np.isfinite(extremes), extremes, np.nan)

@@ -35,10 +35,10 @@ def read(path: Path) -> Model:
     header = parts[0].header
     types = {number: kind for geometry in geometries for number, kind in geometry.types.items()}
     nodes = _joined([geometry.nodes for geometry in geometries])
-    if np.any(np.diff(nodes.numbers) <= 0):
+    if np.any(nodes.numbers[1:] <= nodes.numbers[:-1]):
         nodes = rows(nodes, np.unique(nodes.numbers, return_index=True)[1])
     elements = _joined([geometry.elements for geometry in geometries])
-    connected = indices_of(nodes.numbers, elements.nodes)
+    connected = indices_of(nodes.numbers, elements.nodes, out=elements.nodes)  # the largest array, so not copied
 
     present = elements.alive.astype(bool)
     if header.last_base_element:  # the rest is Ansys's coincident duplicate of the sector
