@@ -31,9 +31,41 @@ def test_two_steps_run_at_the_same_time_and_only_the_first_spreads():
 
     def step():
         both.wait()
-        return cores.thread_count()
+        count = cores.thread_count()
+        both.wait()
+        return count
 
     assert cores.side_by_side(step, step, is_worth_it=True) == (3, 1)
+
+
+def test_the_second_step_takes_over_the_cores_when_the_first_has_ended():
+    def once_alone():
+        assert cores._HAS_THE_CORES.get().wait(timeout=60)
+        return cores.thread_count()
+
+    assert cores.side_by_side(cores.thread_count, once_alone, is_worth_it=True) == (3, 3)
+
+
+def test_the_error_of_the_earliest_item_tells_though_a_later_one_fails_first():
+    later_has_failed = threading.Event()
+    started = []
+
+    def work(item):
+        started.append(item)
+        if item == 0:
+            later_has_failed.wait(timeout=60)
+        later_has_failed.set()
+        raise ValueError(item)
+
+    with pytest.raises(ValueError, match=r"^0$"):
+        cores.in_parallel(work, range(100))
+    assert len(started) <= 3
+
+
+@pytest.mark.parametrize("count", [0, 1, 2500, 100_003])
+def test_parts_cover_every_row_once_and_in_order(count):
+    rows = np.arange(count)
+    np.testing.assert_array_equal(np.concatenate(cores.in_parts(rows.__getitem__, count)), rows)
 
 
 @pytest.mark.parametrize("is_worth_it", [False, True])

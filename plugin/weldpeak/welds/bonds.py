@@ -153,7 +153,8 @@ class Bonds:
 def find_bonds(model: Model, surface: Surface, sets: tuple[int, ...]) -> Bonds:
     """Pair the faces that lie against each other, and tell from the result `sets` whether they move together."""
     has_pairs = bool(model.contact and (model.contact.bonded or model.contact.opens_or_slides))
-    if np.count_nonzero(surface.volumes) < 2 and not has_pairs:
+    has_several_bodies = surface.bodies.any() and np.count_nonzero(surface.volumes) > 1
+    if not (has_several_bodies or has_pairs):
         return Bonds.none(surface)
     declared = _Declared.of(model, surface)
     sheets = Sheets.of(surface, declared.marks)

@@ -78,7 +78,7 @@ class SurfacePeaks:
         return bool(np.fmax.reduce(self._field[around], initial=0) < _SPIKE * self._field[node])
 
 
-def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
+def find_surface_peaks(survey: Survey, spans: Floats, memory: Memory) -> SurfacePeaks:
     """Those of each result set, and of their sum.
 
     Parameters
@@ -87,13 +87,14 @@ def find_surface_peaks(survey: Survey, spans: Floats) -> SurfacePeaks:
         Peaks next to its lines are those lines' own, and are left out.
     spans : (sets,)
         The largest range of the weight on each of its sets.
+    memory
+        The surveyor's, which may have read ahead.
     """
     model = survey.model
     surface = survey.welds.surface
     count = len(model.mesh.coordinates)
-    free = np.flatnonzero(~survey.on_plane & ~model.mesh.is_layered(surface.elements))
-    faces = surface.nodes_of(surface.corners.take(free, 0))
-    reader = SurfaceStress(model, surface.elements[free], faces)
+    reader = SurfaceStress.recalled(memory, model, surface, survey.on_plane)
+    faces = reader.faces
     bound, is_peak = _bound_and_peaks(reader, survey.sets, spans)
 
     stations = survey.welds.stations

@@ -1,16 +1,18 @@
 """The stress all over the surface of a model, averaged over the faces at each node."""
 
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from operator import iadd
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, group_sum, numbered
+from weldpeak.arrays import Bools, Floats, Ints, group_sum, numbered
 from weldpeak.cores import each_in_parallel
 from weldpeak.frozen import frozen
 from weldpeak.kernels import Kernel, either
+from weldpeak.memory import Memory
 from weldpeak.model.model import Model
 from weldpeak.model.tensors import principal_extremes
+from weldpeak.welds.surface import Surface
 
 _FACES_AT_ONCE = 50_000
 
@@ -60,18 +62,24 @@ class _Part:
 
 
 class SurfaceStress:
-    """Reads the stress at the nodes of some `faces` (n, 4), which belong to these `elements` (n,), under any set.
+    """Reads the stress under any set, on the faces of a `surface` that are neither `on_plane` (faces,) nor layered.
 
     Attributes
     ----------
+    faces : (n, 4)
+        Their corners, as nodes of the mesh.
     nodes : (m,)
-        Those of the faces, ascending.
+        All of those, ascending.
     places : (n, 4)
-        The faces, as positions among them.
+        The faces, as positions among the `nodes`.
     """
 
-    def __init__(self, model: Model, elements: Ints, faces: Ints) -> None:
+    def __init__(self, model: Model, surface: Surface, on_plane: Bools) -> None:
+        free = np.flatnonzero(~on_plane & ~model.mesh.is_layered(surface.elements))
+        elements = surface.elements[free]
         self._model = model
+        self._memory = Memory()
+        self.faces = faces = surface.nodes_of(surface.corners.take(free, 0))
         self.nodes, self.places = numbered(faces)
         self._counts = np.bincount(self.places.ravel())
 
@@ -82,8 +90,18 @@ class SurfaceStress:
         by_element = np.argsort(elements, kind="stable")  # quick, as they come in a few ascending runs
         self._parts = [part_of(own) for own in np.array_split(by_element, len(faces) // _FACES_AT_ONCE + 1)]
 
+    @classmethod
+    def recalled(cls, memory: Memory, model: Model, surface: Surface, on_plane: Bools) -> "SurfaceStress":
+        return memory.recall("surface stress", (surface, on_plane.tobytes()), partial(cls, model, surface, on_plane))
+
     def largest_principal(self, result_set: int) -> Floats:
-        """(m,) in MPa and in size, of the stress averaged over the faces at each node; NaN where there is none."""
+        """(m,) in MPa and in size, of the stress averaged over the faces at each node; NaN where there is none.
+
+        That of the last set is kept, and must not be changed.
+        """
+        return self._memory.recall("last set", result_set, partial(self._largest_principal, result_set))
+
+    def _largest_principal(self, result_set: int) -> Floats:
         model = self._model
 
         def summed(part: _Part) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Ints, distinct, flags, numbered, rows, stacked
 from weldpeak.cores import in_parallel, side_by_side
-from weldpeak.errors import ResultFileError
+from weldpeak.errors import ResultFileError, WeldpeakError
 from weldpeak.kernels import NoKernelError
 from weldpeak.memory import Memory
 from weldpeak.model.elements import is_misshapen
@@ -28,6 +28,7 @@ from weldpeak.welds.shells.plates import Plates
 from weldpeak.welds.sizes import Sizes, measure_sizes
 from weldpeak.welds.supports import Mirrors, face_parities, held_alike
 from weldpeak.welds.surface import Surface
+from weldpeak.welds.surface_stress import SurfaceStress
 from weldpeak.welds.survey import REDRAWN, Geometry, Survey, nodes_on_bonds
 from weldpeak.welds.tip_stress import tip_materials
 from weldpeak.welds.tips import TipElements, describe_tips, find_tip_elements
@@ -43,21 +44,22 @@ class Surveyor:
 
     @cached_property
     def _surface(self) -> Surface:
-        surface = free_surface(self.model.mesh)
-        surface.normals  # noqa: B018 - on all cores, before two threads ask for them
-        return surface
+        return free_surface(self.model.mesh)
 
     @cached_property
     def _plates(self) -> Plates:
         assert self.model.shells
         return Plates.of(self.model.mesh.coordinates, self.model.shells)
 
-    def _prepare_to_measure(self) -> None:
-        """Builds the tree for rays and the links from nodes to elements, while a core is idle."""
-        if self._surface.is_large:
+    def _look_ahead(self, on_plane: Bools, result_set: int) -> None:
+        """In the first survey of a large model, works out what later steps will ask for, on an idle core."""
+        if not self._surface.is_large or self._of_solids:
+            return
+        with contextlib.suppress(NoKernelError, WeldpeakError):  # the step that needs it will deal with that
             self._surface.rays  # noqa: B018
-            with contextlib.suppress(NoKernelError):
-                self.model.mesh.links  # noqa: B018
+            self.model.mesh.links  # noqa: B018
+            SurfaceStress.recalled(self.memory, self.model, self._surface, on_plane).largest_principal(result_set)
+            self._surface.volumes  # noqa: B018
 
     def _bonds(self, sets: tuple[int, ...]) -> Bonds:
         """The same object as before if the sets show the same ties, so that the lines are not looked for again."""
@@ -87,21 +89,22 @@ class Surveyor:
         """
         recall = self.memory.recall
         progress("Finding the welds")
-        surface = self._surface
-        find_parities = partial(face_parities, self.model, surface, named_planes)
+        find_parities = partial(face_parities, self.model, self._surface, named_planes)
+        asked = sets if named_planes else held_alike(self.model, sets)  # a named plane reads the displacements
+        parities = [recall(("parities", number), named_planes, partial(find_parities, number)) for number in asked]
+        on_plane = np.any(parities, axis=0)
 
-        def find() -> tuple[list[Ints], Search, Welds]:
-            asked = sets if named_planes else held_alike(self.model, sets)  # a named plane reads the displacements
-            parities = [recall(("parities", number), named_planes, partial(find_parities, number)) for number in asked]
+        def find_and_measure() -> Geometry:
             bonds = recall("bonds", sets, partial(self._bonds, sets))
-            search = Search(self.model, bonds, np.any(parities, axis=0), max_opening_deg, keep_facets)
-            inputs = bonds, max_opening_deg, keep_facets, search.on_plane.tobytes()
-            return parities, search, recall("welds", inputs, partial(find_welds, search))
+            search = Search(self.model, bonds, on_plane, max_opening_deg, keep_facets)
+            inputs = bonds, max_opening_deg, keep_facets, on_plane.tobytes()
+            welds = recall("welds", inputs, partial(find_welds, search))
+            progress("Measuring the joints")
+            return recall("geometry", welds, partial(_measure, search, welds))
 
-        found = side_by_side(find, self._prepare_to_measure, surface.is_large)
-        parities, search, welds = found[0]
-        progress("Measuring the joints")
-        geometry = recall("geometry", welds, partial(_measure, search, welds))
+        look_ahead = partial(self._look_ahead, on_plane, sets[0])
+        geometry = side_by_side(find_and_measure, look_ahead, self._surface.is_large)[0]
+        welds = geometry.welds
         self._of_solids = recall("survey", (welds, named_planes, sets), partial(_under_sets, geometry, sets, parities))
         if not self.model.shells:
             return self._of_solids

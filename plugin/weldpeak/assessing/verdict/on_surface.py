@@ -50,7 +50,7 @@ def gaps(case: Case, yardstick: Yardstick) -> tuple[list[Candidate], list[Gap]]:
 
 def surface_peaks(case: Case) -> SurfacePeaks:
     """Of a model with solid or plane elements."""
-    find = partial(find_surface_peaks, case.survey, parent_metal.spans_of_weights(case))
+    find = partial(find_surface_peaks, case.survey, parent_metal.spans_of_weights(case), case.memory)
     return case.memory.recall(*_step_of_peaks(case), find)
 
 

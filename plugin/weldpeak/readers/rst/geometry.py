@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from weldpeak.arrays import Floats, Ints, as_items, distinct, ranks
+from weldpeak.arrays import Floats, Ints, as_items, distinct, ranks, rows
 from weldpeak.cores import side_by_side
 from weldpeak.frozen import frozen
-from weldpeak.kernels import repay
+from weldpeak.kernels import Kernel, either, repay
 from weldpeak.model.mesh import MAX_NODES
 from weldpeak.model.model import Material
 from weldpeak.readers.rst.element_library import AnsysType, describe
@@ -33,6 +33,8 @@ _FIRST_LAYER = 30  # in a section's record: its thickness, and then its material
 
 _Plate = tuple[float, float, float]  # the thickness, the number of layers, and the first layer's material or 0
 _NO_PLATE = np.nan, 0, 0
+
+_SPLIT_NODES = Kernel(f"{__package__}.record_kernels", "split_nodes")
 
 
 @frozen
@@ -87,16 +89,23 @@ def _nodes(records: Records, header: GeometryHeader) -> Nodes:
 
     def take(own: slice, table: Floats) -> None:
         require(-_LARGEST < table.min() <= table.max() < _LARGEST)
-        numbers = table[:, 0].copy()
-        require(numbers.min() >= 1 and numbers.max() < 2**31)
-        nodes.numbers[own] = numbers
-        as_items(nodes.coordinates)[own] = as_items(table[:, 1:4])
-        angles = as_items(table[:, 4:]).copy()
-        if angles.view(np.uint8).max():  # zeros that are never written take no memory
-            as_items(nodes.angles)[own] = angles
+        either(_split_by_kernel, _split, repay(header.element_count))(table, rows(nodes, own))
 
     require(records.in_tables(pointers, _NODE_ITEMS, float, take) <= _NODE_ITEMS)
+    require(nodes.numbers.min() >= 1 and nodes.numbers.max() < 2**31)
     return nodes
+
+
+def _split(table: Floats, nodes: Nodes) -> None:
+    """Fills the `nodes` from their records. Their angles start as zeros, which take no memory until written."""
+    nodes.numbers[:] = table[:, 0].clip(0, 2**31)
+    nodes.coordinates[:] = table[:, 1:4]
+    if table[:, 4:].any():
+        nodes.angles[:] = table[:, 4:]
+
+
+def _split_by_kernel(table: Floats, nodes: Nodes) -> None:
+    _SPLIT_NODES(table, nodes.numbers, nodes.coordinates, nodes.angles)
 
 
 def _element_records(records: Records, pointers: Ints, width: int) -> tuple[Ints, Ints]:

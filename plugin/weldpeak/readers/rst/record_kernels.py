@@ -1,11 +1,11 @@
-"""The kernels for `CompiledRecords`. The file may be damaged, so they check every place before they read or write it.
+"""The kernels that read a result file. It may be damaged, so they check every place that it names.
 
-They do not say what is wrong: they set `is_refused[0]` and return.
+Those for `CompiledRecords` do not say what is wrong: they set `is_refused[0]` and return.
 """
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Ints
+from weldpeak.arrays import Array, Bools, Floats, Ints
 from weldpeak.kernels.compiler import called, inlined, lowest_set_bit, prefetch
 from weldpeak.readers.rst.records import BIT_SPARSE, ENCODING, FRAME_WORDS, VALUE_TYPE, WINDOWED, ZLIB
 
@@ -37,6 +37,17 @@ def decode(words: Ints, pointers: Ints, holds_reals: int, table: Array, sizes: I
         if sizes[index] < 0:
             is_refused[0] = True
             return
+
+
+@called
+def split_nodes(table: Floats, numbers: Ints, coordinates: Floats, angles: Floats) -> None:
+    """As `geometry._split`."""
+    for node, record in enumerate(table):
+        numbers[node] = min(max(record[0], 0), 2**31)
+        for axis in range(3):
+            coordinates[node, axis] = record[1 + axis]
+            if record[4 + axis]:
+                angles[node, axis] = record[4 + axis]
 
 
 @inlined
