@@ -4,9 +4,12 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.kernels.compiler import called, inlined
-from weldpeak.kernels.vectors import Vector, dot, minus, plus, scaled, store, unit, vector
+from weldpeak.kernels.vectors import Vector, cross, dot, minus, plus, scaled, store, unit, vector
 from weldpeak.model.links import Links
 from weldpeak.welds.sections import IN_PLANE
+from weldpeak.welds.surface import SHARP_CORNER
+
+Faces = tuple[Floats, Ints, Ints]  # the points, corners and midside nodes of a `Surface`
 
 
 @called
@@ -52,15 +55,24 @@ def join_bodies(corners: Ints, parents: Ints, lowest_nodes: Ints) -> None:
 
 
 @called
-def tangents(points: Floats, edges: Ints, found: Floats) -> None:
-    """As `Surface.tangents`. The `edges` (3, n) are the nodes at the start, in the middle (or -1) and at the end."""
-    for index in range(len(found)):
-        start = vector(points[edges[0, index]])
-        chord = minus(vector(points[edges[2, index]]), start)
-        middle = vector(points[edges[1, index]]) if edges[1, index] >= 0 else plus(start, scaled(0.5, chord))
-        to_middle = minus(middle, start)
-        for end, part in enumerate((to_middle, minus(chord, to_middle))):
-            store(found[index, end], unit(minus(scaled(dot(chord, chord), part), scaled(dot(part, part), chord))))
+def tangents(faces: Faces, halves: Ints, found: Floats) -> None:
+    """As `Surface.tangents`."""
+    for index, half in enumerate(halves):
+        for end in range(2):
+            store(found[index, end], _tangent(faces, half // 4, half % 4, end))
+
+
+@called
+def end_normals(faces: Faces, flat_normals: Floats, halves: Ints, found: Floats) -> None:
+    """As `Surface.end_normals`."""
+    for index, half in enumerate(halves):
+        face = half // 4
+        flat = vector(flat_normals[face])
+        for end in range(2):
+            arriving = _side_after(faces[1], half, -1) if end == 0 else half % 4
+            leaving = half % 4 if end == 0 else _side_after(faces[1], half, 1)
+            curved = cross(_tangent(faces, face, arriving, 1), _tangent(faces, face, leaving, 0))
+            store(found[index, end], unit(curved) if dot(curved, flat) > SHARP_CORNER else flat)
 
 
 @called
@@ -103,12 +115,27 @@ def _root(parents: Ints, node: int) -> int:
 
 
 @inlined
+def _tangent(faces: Faces, face: int, side: int, end: int) -> Vector:
+    """At the start (0) or at the `end` (1) of one side of a face."""
+    points, corners, midsides = faces
+    start = vector(points[corners[face, side]])
+    chord = minus(vector(points[corners[face, (side + 1) % 4]]), start)
+    middle = vector(points[midsides[face, side]]) if midsides[face, side] >= 0 else plus(start, scaled(0.5, chord))
+    part = minus(chord, minus(middle, start)) if end else minus(middle, start)
+    return unit(minus(scaled(dot(chord, chord), part), scaled(dot(part, part), chord)))
+
+
+@inlined
+def _side_after(corners: Ints, half: int, steps: int) -> int:
+    """As `Surface.following`, for less than once round the face; counted within that face."""
+    count = 3 if corners[half // 4, 3] == corners[half // 4, 0] else 4
+    side = half % 4 + steps
+    return side + count * (side < 0) - count * (side >= count)
+
+
+@inlined
 def _corner_after(corners: Ints, half: int, steps: int) -> int:
-    """The node so many steps on from the start of a half-edge, less than once round its face."""
-    face = half >> 2
-    count = 3 if corners[face, 3] == corners[face, 0] else 4
-    side = (half & 3) + steps
-    return corners[face, side + count * (side < 0) - count * (side >= count)]
+    return corners[half // 4, _side_after(corners, half, steps)]
 
 
 @inlined

@@ -34,13 +34,14 @@ from weldpeak.model.rays import RayCaster
 from weldpeak.welds.face_planes import FLAT, Planes
 
 # Below this sine of a face's corner angle, its two edges there do not define a plane well.
-_SHARP_CORNER = 0.1
+SHARP_CORNER = 0.1
 # A face within this angle of another lies against it, across a closed crack, and has no material between them.
 _TOUCHING_DEG = 3
 _LEAST_VOLUME = 1e-4  # of area^1.5: a closed crack inside a body encloses no more than rounding
 
 _PAIR = Kernel(f"{__package__}.edge_kernels", "pair_plain_edges", uses=("model/links.py",))
 _JOIN_BODIES = Kernel(f"{__package__}.edge_kernels", "join_bodies")
+_END_NORMALS = Kernel(f"{__package__}.edge_kernels", "end_normals")
 _TANGENTS = Kernel(f"{__package__}.edge_kernels", "tangents")
 
 
@@ -318,8 +319,7 @@ class Surface:
 
     def _tangents_by_kernel(self, halves: Ints) -> Floats:
         tangents = np.empty((len(halves), 2, 3))
-        edges = np.array([nodes.take(halves) for nodes in (self.origins, self.midsides, self.targets)])
-        _TANGENTS(self.points, edges, tangents)
+        _TANGENTS((self.points, self.corners, self.midsides), halves.astype(np.int64), tangents)
         return tangents
 
     def _tangents(self, halves: Ints) -> Floats:
@@ -341,6 +341,14 @@ class Surface:
         (n, 2, 3) float
             Outward unit normals at the start and at the end. At a very acute or obtuse corner, the flat face's.
         """
+        return either(self._end_normals_by_kernel, self._end_normals, self.is_large)(halves)
+
+    def _end_normals_by_kernel(self, halves: Ints) -> Floats:
+        normals = np.empty((len(halves), 2, 3))
+        _END_NORMALS((self.points, self.corners, self.midsides), self.normals, halves.astype(np.int64), normals)
+        return normals
+
+    def _end_normals(self, halves: Ints) -> Floats:
         own = self.tangents(halves)
         previous = self.tangents(self.following(halves, -1))
         following = self.tangents(self.following(halves))
@@ -348,7 +356,7 @@ class Surface:
         leaving = np.stack([own[:, 0], following[:, 0]], axis=1)
         curved = np.cross(arriving, leaving)
         flat = self.normals.take(halves // 4, 0)[:, None]
-        is_well_defined = dot(curved, flat)[..., None] > _SHARP_CORNER
+        is_well_defined = dot(curved, flat)[..., None] > SHARP_CORNER
         return np.where(is_well_defined, unit(curved), flat)
 
     def bulges(self, faces: Ints, points: Floats) -> Floats:

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +31,8 @@ from weldpeak.welds.supports import Mirrors, face_parities, held_alike
 from weldpeak.welds.surface import Surface
 from weldpeak.welds.surface_stress import SurfaceStress
 from weldpeak.welds.survey import REDRAWN, Geometry, Survey, nodes_on_bonds
-from weldpeak.welds.tip_stress import tip_materials
-from weldpeak.welds.tips import TipElements, describe_tips, find_tip_elements
+from weldpeak.welds.tip_stress import TipMaterials, tip_materials
+from weldpeak.welds.tips import TipElements, Tips, describe_tips, find_tip_elements
 
 
 class Surveyor:
@@ -135,6 +136,23 @@ class Surveyor:
         return self.memory.recall("with fillets", inputs, partial(_with_fillets, survey, joints, sizes))
 
 
+class _AtTips(NamedTuple):
+    """What the solid or plane elements at the stations show, whatever the sizes of the joints."""
+
+    elements: TipElements
+    materials: TipMaterials
+    tips: Tips
+    misshapen: Ints
+
+    @classmethod
+    def of(cls, model: Model, welds: Welds) -> "_AtTips":
+        elements = find_tip_elements(model.mesh, welds)
+        elements = rows(elements, ~welds.found_by(*OF_SHELLS)[elements.stations])
+        materials = tip_materials(model, elements, len(welds.stations.nodes))
+        tips = describe_tips(model.mesh, welds, elements)
+        return cls(elements, materials, tips, _misshapen(model, welds.surface, elements))
+
+
 def _measure(search: Search, welds: Welds) -> Geometry:
     model = search.model
     stations = welds.stations
@@ -144,8 +162,13 @@ def _measure(search: Search, welds: Welds) -> Geometry:
             f"{model.path.name}: the elements at node {model.mesh.node_numbers[shapeless[0]]} have no size or are "
             "folded over. Mend the mesh there and solve again."
         )
-    sizes = measure_sizes(welds, search.on_plane)
-    return _with_elements(model, welds, sizes, describe_fillets(welds, sizes, search.on_plane), search.on_plane)
+
+    def of_joints() -> tuple[Sizes, Fillets]:
+        sizes = measure_sizes(welds, search.on_plane)
+        return sizes, describe_fillets(welds, sizes, search.on_plane)
+
+    joints, at_tips = side_by_side(of_joints, partial(_AtTips.of, model, welds), model.mesh.is_large)
+    return _with_elements(model, welds, joints[0], joints[1], search.on_plane, at_tips)
 
 
 def _with_elements(
@@ -154,14 +177,13 @@ def _with_elements(
     sizes: Sizes,
     fillets: Fillets,
     on_plane: Bools,
+    at_tips: _AtTips,
     added: AddedFillets | None = None,
     shells: ShellLines | None = None,
 ) -> Geometry:
     stations = welds.stations
-    tip_elements = find_tip_elements(model.mesh, welds)
     is_shell = welds.found_by(*OF_SHELLS)
-    tip_elements = rows(tip_elements, ~is_shell[tip_elements.stations])
-    materials = tip_materials(model, tip_elements, len(stations.nodes))
+    materials = at_tips.materials
     is_redrawn = welds.found_by(*REDRAWN)
     in_contact = np.isin(stations.nodes, model.contact.nodes) if model.contact else np.zeros(len(stations.nodes), bool)
     if shells:
@@ -174,13 +196,13 @@ def _with_elements(
     return Geometry(
         model=model,
         welds=welds,
-        tip_elements=tip_elements,
-        tips=describe_tips(model.mesh, welds, tip_elements),
+        tip_elements=at_tips.elements,
+        tips=at_tips.tips,
         materials=materials,
         sizes=sizes,
         fillets=fillets,
         in_contact=in_contact,
-        misshapen=_misshapen(model, welds.surface, tip_elements),
+        misshapen=at_tips.misshapen,
         on_plane=on_plane,
         planes=symmetry.planes_of(welds.surface, on_plane),
         added=added,
@@ -191,12 +213,14 @@ def _with_elements(
 def _with_shells(of_solids: Survey, junctions: Junctions, fillets: ShellFillets | None = None) -> Survey:
     fillets = fillets or ShellFillets.without_sizes(junctions, is_load_carrying=True)
     lines = ShellLines.of(junctions, fillets, len(of_solids.welds), len(of_solids.in_contact))
+    welds = joined(of_solids.welds, lines.welds(of_solids.welds))
     geometry = _with_elements(
         of_solids.model,
-        joined(of_solids.welds, lines.welds(of_solids.welds)),
+        welds,
         stacked([of_solids.sizes, lines.sizes()]),
         stacked([of_solids.fillets, lines.left_out()]),
         of_solids.on_plane,
+        _AtTips.of(of_solids.model, welds),
         shells=lines,
     )
     return _under_sets(geometry, of_solids.sets, of_solids.parities)
@@ -205,12 +229,14 @@ def _with_shells(of_solids: Survey, junctions: Junctions, fillets: ShellFillets 
 def _with_fillets(survey: Survey, joints: BareJoints, asked: FilletSizes) -> Survey:
     added = add_fillets(survey.welds, joints, asked)
     added_sizes = dataclasses.replace(added.sizes, flanks=added.sizes.flanks + len(survey.welds.flanks))
+    welds = joined(survey.welds, added.welds)
     geometry = _with_elements(
         survey.model,
-        joined(survey.welds, added.welds),
+        welds,
         stacked([survey.sizes, added_sizes]),
         stacked([survey.fillets, Fillets.complete(len(added.welds.stations.nodes))]),
         survey.on_plane,
+        _AtTips.of(survey.model, welds),
         added,
         survey.shells,
     )
