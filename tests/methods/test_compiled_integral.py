@@ -1,8 +1,7 @@
-"""The compiled kernels: against exact fields, against NumPy's quadrature, and as they are kept between runs."""
+"""The kernels of the integral: against exact fields, and against NumPy's quadrature."""
 
 import dataclasses
 import json
-import os
 import subprocess
 import sys
 
@@ -14,8 +13,6 @@ import weldpeak
 from benchmarks.panel import stiffened_panel
 from benchmarks.validation import structures
 from tests.support import notch_fields
-from weldpeak import kernels
-from weldpeak.kernels import machine_code
 from weldpeak.methods.integral import engine, evaluation, method
 from weldpeak.methods.integral.compiled import kernel, quadrature
 from weldpeak.model.shapes import Shape
@@ -137,48 +134,21 @@ def in_a_new_process(path, from_values=0):
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
-def test_kernels_are_compiled_once_and_again_if_their_file_is_damaged(by_kernels, samples, tmp_path, monkeypatch):
+def test_a_second_run_loads_no_numba(by_kernels, samples):
     path = samples / "cruciform.rst"
     stress = pytest.approx(weldpeak.assess(path, method="integral").critical.eq_peak_mpa, rel=1e-5)
     by_kernels(path)
-    kept = machine_code.cache_folder()
-    monkeypatch.setenv("WELDPEAK_CACHE", str(tmp_path))
-    machine_code.cache_folder().mkdir()
-    for file in kept.glob("*.bin"):
-        (machine_code.cache_folder() / file.name).write_bytes(file.read_bytes())
     assert in_a_new_process(path) == [stress, False, True]
-
-    for file in machine_code.cache_folder().glob("split-*.bin"):
-        file.write_bytes(file.read_bytes()[:-100])
-    assert in_a_new_process(path) == [stress, True, True]
 
 
 def test_a_small_model_loads_no_compiler(samples):
     assert in_a_new_process(samples / "tube_flange.rst", engine.COMPILED_FROM_VALUES)[1:] == [False, False]
 
 
-def test_without_a_folder_for_the_kernels_numpy_does_the_work(samples, monkeypatch):
-    path = samples / "cruciform.rst"
-    monkeypatch.setenv("WELDPEAK_CACHE", os.fspath(path))  # a file, so that no folder can be made in it
-    expected = weldpeak.assess(path, method="integral").critical.eq_peak_mpa
-    assert in_a_new_process(path)[:2] == [pytest.approx(expected, rel=1e-6), False]
-
-
-def test_if_the_compiler_fails_numpy_does_the_work(samples, tmp_path, monkeypatch):
+def test_if_a_late_kernel_fails_numpy_starts_again(samples, monkeypatch):
     expected = by_numpy(samples / "cruciform.rst")
-    monkeypatch.setenv("WELDPEAK_CACHE", str(tmp_path))
     monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)
     monkeypatch.setattr(quadrature, "_SPLIT", kernel("at_slots", "unknown"))
-    monkeypatch.setattr(machine_code, "_compile", lambda *_: 1 / 0)
-    np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
-
-
-def test_if_llvm_does_not_load_numpy_does_the_work(samples, monkeypatch):
-    expected = by_numpy(samples / "cruciform.rst")
-    monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)
-    monkeypatch.setattr(quadrature, "_SPLIT", kernel("at_slots", "split"))
-    monkeypatch.delattr(kernels, "machine_code")
-    monkeypatch.setitem(sys.modules, machine_code.__name__, None)
     np.testing.assert_array_equal(by_numpy(samples / "cruciform.rst"), expected)
 
 

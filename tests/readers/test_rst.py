@@ -10,7 +10,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import weldpeak
-from sample_models.tools.grids import with_midsides
+from sample_models.tools.grids import split_bricks, with_midsides
 from tests.support import meshes, models
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import as_components, as_matrices
@@ -208,3 +208,13 @@ def test_a_refused_file_is_not_kept_mapped_by_the_error(tmp_path):
             errors.append(error)
         assert not [one for one in psutil.Process().memory_maps() if one.path.endswith(path.name)]
     assert errors
+
+
+def test_one_longer_element_among_many_keeps_all_its_nodes(tmp_path):
+    """The reader guesses the longest record from a sample, which misses the brick."""
+    points, bricks = meshes.voxels(np.ones((4, 4, 4)))
+    tetrahedra = split_bricks(points, bricks[1:], Shape.TETRAHEDRON)[1]
+    blocks = models.block(285, tetrahedra, points), models.block(185, bricks[:1], points)
+    mesh = weldpeak.read(models.stored(tmp_path, models.solved(points, *blocks))).mesh
+    (brick,) = mesh.corners[mesh.shapes == Shape.BRICK]
+    np.testing.assert_array_equal(mesh.coordinates[brick], points[bricks[0]])

@@ -12,6 +12,7 @@ Module          Job
 ==============  ==============================================================
 """
 
+import logging
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache
@@ -22,9 +23,10 @@ import numpy as np
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-FROM_ELEMENTS = 50_000  # for fewer, loading the kernels takes longer than they save
+FROM_ELEMENTS = 50_000  # about here they save as much time as it takes to load them
 
 _ONE_AT_A_TIME = threading.Lock()
+_WARNED = threading.Event()
 
 
 class NoKernelError(Exception):
@@ -67,6 +69,7 @@ class Kernel:
 
             return machine_code.entry_of(*self._source, repr(kinds), examples)
         except Exception as error:  # as without a cache folder, or under a Numba that does not suit NumPy
+            _warn_once(f"{type(error).__name__}: {error}".splitlines()[0])
             return error.with_traceback(None)  # which would hold on to the arguments
 
 
@@ -87,6 +90,16 @@ def either(
             return plain(*arguments, **named)
 
     return step if is_large else plain
+
+
+def _warn_once(reason: str) -> None:
+    if not _WARNED.is_set():
+        _WARNED.set()
+        logging.getLogger(__name__).warning(
+            "Note: the compiled kernels cannot run (%s). The results are the same, but take two to three times as "
+            "long. Let WELDPEAK_CACHE name a folder that you may write to, or install weldpeak again.",
+            reason,
+        )
 
 
 def _kinds(argument: Any) -> Hashable:

@@ -7,6 +7,7 @@ only to compile, and its companion llvmlite runs the stored code.
 import contextlib
 import ctypes
 import hashlib
+import logging
 import os
 import tempfile
 from collections.abc import Callable
@@ -46,6 +47,7 @@ def entry_of(
     path.parent.mkdir(parents=True, exist_ok=True)
     # Without a place to keep it, compiling on every run would cost more than it saves.
     tempfile.TemporaryFile(dir=path.parent).close()
+    logging.getLogger(__name__).info("Compiling for this machine, which only the first large run does: %s", name)
     code = _compile(getattr(import_module(module), name), examples)
     with contextlib.suppress(OutputError):
         write_whole({path: lambda draft: draft.write_bytes(_digest(code) + code)})
