@@ -20,8 +20,8 @@ def slab(low, high, counts, layers):
     return extrude(*meshes.voxels(np.ones(counts), lines), layers, WIDTH / layers)
 
 
-def bead(side):
-    return extrude(TRIANGLE * [side, 1] + [4 * side, 0], TRIANGLE_QUADS[:, ::side], 11, WIDTH / 11)
+def bead(side, layers=11):
+    return extrude(TRIANGLE * [side, 1] + [4 * side, 0], TRIANGLE_QUADS[:, ::side], layers, WIDTH / layers)
 
 
 def plate():
@@ -75,6 +75,16 @@ TOES = {(10, 0, 135), (-10, 0, 135), (4, 6, 135), (-4, 6, 135)}
 
 def test_toes_run_across_the_plates_elements_and_a_buried_corner_is_none(tmp_path):
     assert lines_of(assembly(tmp_path, [plate(), stem(), bead(1), bead(-1)])) == TOES
+
+
+@pytest.mark.parametrize("columns", [17, 40])
+@pytest.mark.parametrize("layers", [6, 12, 18])
+def test_toes_are_whole_where_the_middles_of_their_edges_meet_the_edges_of_the_plate(tmp_path, columns, layers):
+    """As when one mapped mesh is twice as fine as another. A ray then hits two faces alike."""
+    bodies = [slab((-40, -10), (40, 0), (columns, 3), layers), stem(), bead(1, 3), bead(-1, 3)]
+    model = assembly(tmp_path, bodies)
+    assert lines_of(model) == TOES
+    assert survey_of(model).sizes.leg == pytest.approx(6, rel=1e-3)
 
 
 def test_an_unbonded_face_between_the_plates_is_a_root(tmp_path):

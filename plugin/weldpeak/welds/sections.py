@@ -15,6 +15,8 @@ from weldpeak.welds.surface import Surface
 _MOST_STEPS = 400
 # A corner lies in a walker's plane if it is nearer to it than this share of the face's farthest corner.
 IN_PLANE = 1e-6
+_TOUCHING = 1e-4  # of a face's size: a plane that passes it more closely touches it
+_MOST_FACES_AT_A_NODE = 8
 
 _CROSS_FACES = Kernel(f"{__package__}.edge_kernels", "cross_faces")
 
@@ -97,6 +99,31 @@ class Walkers:
         points = corners[start] + fractions[:, None] * (corners[end] - corners[start])
         return np.where(found, 4 * faces + side, -1), points
 
+    def on_crossed_faces(self, surface: Surface, is_sharp: Bools) -> "Walkers":
+        """The same walkers, each on a face that it can cross.
+
+        One that is set down on an edge or a node of the mesh may be given a face that its plane only touches. It goes
+        over the side that lies nearest to that plane, unless that `is_sharp`, until a face reaches through.
+        """
+        halves = self.halves.copy()
+        lost = np.flatnonzero(self.cross(surface)[0] < 0)
+        for _ in range(_MOST_FACES_AT_A_NODE):
+            if not len(lost):
+                break
+            faces = halves[lost] // 4
+            corners = surface.points[surface.corners[faces]]
+            heights = np.abs(dot(corners - self.points[lost, None], self.plane_normals[lost, None]))
+            lengths = norm(np.roll(corners, -1, axis=1) - corners)
+            rises = heights + np.roll(heights, -1, axis=1)
+            slopes = np.divide(rises, lengths, out=np.full_like(rises, np.inf), where=lengths > 0)
+            sides = 4 * faces + slopes.argmin(axis=1)
+            touches = heights.min(axis=1) <= _TOUCHING * lengths.max(axis=1)
+            goes_over = touches & ~is_sharp[sides] & (surface.twins[sides] >= 0)
+            lost = lost[goes_over]
+            halves[lost] = surface.twins[sides[goes_over]]
+            lost = lost[Walkers(halves[lost], self.points[lost], self.plane_normals[lost]).cross(surface)[0] < 0]
+        return Walkers(halves, self.points, self.plane_normals)
+
     def crossing(self, surface: Surface, halves: Ints) -> Floats:
         """(n, 3) in mm: where each walker's plane cuts the chord of one of `halves` (n,)."""
         starts = surface.starts(halves)
@@ -143,6 +170,7 @@ def walk_to_sharp_edge(surface: Surface, walkers: Walkers, is_sharp: Bools) -> F
     count = len(walkers.halves)
     ends = FlankEnds(halves=np.full(count, -1), offsets=np.zeros((count, 3)), distances=np.zeros(count))
     active = np.arange(count)
+    walkers = walkers.on_crossed_faces(surface, is_sharp)
     for _ in range(_MOST_STEPS):
         if not len(active):
             break
@@ -205,6 +233,7 @@ def walk_for(surface: Surface, walkers: Walkers, distances: Floats, is_sharp: Bo
         barriers=np.full(count, -1),
     )
     active = np.arange(count)
+    walkers = walkers.on_crossed_faces(surface, is_sharp)
     remaining = distances
     for _ in range(_MOST_STEPS):
         if not len(active):
