@@ -47,7 +47,7 @@ def pytest_addoption(parser):
 
 @pytest.fixture(autouse=True)
 def kernels_if_asked(request):
-    if request.config.getoption("kernels"):
+    if request.config.getoption("kernels") and "spoils_kernels" not in request.keywords:
         request.getfixturevalue("with_kernels")
 
 

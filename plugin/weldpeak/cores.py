@@ -126,7 +126,8 @@ def _context_of_a_thread(has_the_cores: threading.Event) -> contextvars.Context:
 
 @cache
 def _helpers() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(_MOST_THREADS - 1, "weldpeak")
+    """They idle between calls, since waiting for a new thread to start can take as long as its work."""
+    return ThreadPoolExecutor(_MOST_THREADS - 1)
 
 
 def _one_native_thread() -> AbstractContextManager[object]:

@@ -27,13 +27,16 @@ from tests.shells.test_reading import TEE
 from tests.support import models
 from tests.support.shells import as_vtu
 from tests.welds.test_bonds import assembly, plate, stem
+from weldpeak import kernels
 from weldpeak.cli import main
 from weldpeak.model.tensors import rotated
+from weldpeak.readers import SUFFIXES
 
 PROJECT = Path(__file__).parents[2]
 SECONDS, SPARE_BYTES = 30, 1_500_000_000
 WORDS = 0, -1, 1, 7, 1 << 16, 40_000_000, 2**31 - 1, -(2**31), 0x7FF80000, 0x7F800000
 NUMBERS = "0", "-1", "", "nan", "1e999", "1e-320", "1e25", "2000000000", "99999999999999999999", "1,5", "x", '"', "\0"
+USUAL_THRESHOLD = kernels.FROM_ELEMENTS  # in every other round a model is read and surveyed by the kernels
 STEEL = "--units", "mm", "--material", "steel"
 
 
@@ -201,8 +204,12 @@ def fuzz(rounds, seed, pattern="*", *more):
             copy, counts = folder / f"copy{path.suffix}", collections.Counter()
             command, intact = [copy if word == "{}" else word for word in command], path.read_bytes()
             copy.write_bytes(intact)
-            assert status_of(command) in (0, 1), path  # which also loads what the children need
+            thresholds = [USUAL_THRESHOLD, 0] if path.suffix in SUFFIXES else [USUAL_THRESHOLD]
+            for threshold in thresholds:
+                kernels.FROM_ELEMENTS = threshold
+                assert status_of(command) in (0, 1), path  # which also loads what the children need
             for turn in range(rounds):
+                kernels.FROM_ELEMENTS = thresholds[turn % len(thresholds)]
                 copy.write_bytes(corrupted(intact, path.suffix, random.Random(f"{seed} {path.name} {turn}")))
                 if (found := outcome(command, folder / "log")) not in ("read", "refused"):
                     print(f"FAULT with {path.name} in round {turn}, {found}", file=report)

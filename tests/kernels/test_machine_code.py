@@ -59,6 +59,7 @@ def without_llvm(monkeypatch):
     monkeypatch.setitem(sys.modules, machine_code.__name__, None)
 
 
+@pytest.mark.spoils_kernels
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("spoil", [without_a_folder, without_a_compiler, without_llvm])
 def test_numpy_stands_in_and_the_user_is_told_once(spoil, monkeypatch, capsys):

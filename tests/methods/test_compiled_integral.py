@@ -145,6 +145,7 @@ def test_a_small_model_loads_no_compiler(samples):
     assert in_a_new_process(samples / "tube_flange.rst", engine.COMPILED_FROM_VALUES)[1:] == [False, False]
 
 
+@pytest.mark.spoils_kernels
 def test_if_a_late_kernel_fails_numpy_starts_again(samples, monkeypatch):
     expected = by_numpy(samples / "cruciform.rst")
     monkeypatch.setattr(engine, "COMPILED_FROM_VALUES", 0)

@@ -178,12 +178,10 @@ def _once_by_kernels(keys: Ints) -> Ints:
 
     candidates = np.concatenate(in_parts(uncancelled, len(keys)))
     is_repeated = np.zeros(len(candidates), bool)
-    # The low bits chose the cells, so the candidates have too few different ones.
-    _MARK_REPEATED(
-        keys.take(candidates).byteswap(inplace=True),
-        np.full(2 << len(candidates).bit_length(), -1, np.int32),
-        is_repeated,
-    )
+    # The low bits chose the cells, so among the candidates they take too few values.
+    by_high_bits = keys.take(candidates).byteswap(inplace=True)
+    table = np.full(2 << len(candidates).bit_length(), -1, np.int32)
+    _MARK_REPEATED(by_high_bits, table, is_repeated)
     return candidates.compress(~is_repeated)
 
 

@@ -168,7 +168,8 @@ def _measure(search: Search, welds: Welds) -> Geometry:
         return sizes, describe_fillets(welds, sizes, search.on_plane)
 
     joints, at_tips = side_by_side(of_joints, partial(_AtTips.of, model, welds), model.mesh.is_large)
-    return _with_elements(model, welds, joints[0], joints[1], search.on_plane, at_tips)
+    sizes, fillets = joints
+    return _with_elements(model, welds, sizes, fillets, search.on_plane, at_tips)
 
 
 def _with_elements(

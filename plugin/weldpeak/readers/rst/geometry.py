@@ -19,7 +19,7 @@ from weldpeak.readers.rst.records import Records
 _ATTRIBUTES = 10  # items of an element record before its nodes
 _USED_ATTRIBUTES = [8, 0, 1, 2, 3, 5]  # its number, material, type, real constants, section, and whether it is dead
 _MOST_NODES = 20
-_SAMPLED_EVERY = 256  # element record, to guess the longest
+_SAMPLED_EVERY = 256  # one in so many element records shows how long they are likely to be
 _NODE_ITEMS = 7  # its number, coordinates and angles
 _NODE_RECORD_WORDS = 20  # seven doubles in the longest encoding
 _TABLE_WITH_NUMBERS = -101
@@ -136,9 +136,8 @@ def _elements(records: Records, header: GeometryHeader, kinds: dict[int, AnsysTy
     pointers = records.read_pointers(header.elements)
     pointers += header.elements
     require(len(pointers) == header.element_count)
-    attributes, nodes = _element_records(
-        records, pointers, _longest_ordinary(records.sizes(pointers[::_SAMPLED_EVERY]))
-    )
+    sampled_sizes = records.sizes(pointers[::_SAMPLED_EVERY])
+    attributes, nodes = _element_records(records, pointers, _longest_ordinary(sampled_sizes))
     numbers, materials, types, real_sets, sections, dead = attributes
     thickness = np.full(len(numbers), np.nan, np.float32)
     layers = np.zeros(len(numbers), np.int16)

@@ -58,9 +58,8 @@ class CompiledDomainSearch(DomainSearch):
         return (keys % node_count).astype(np.int32), listed[order, 1], keys, slots.take(as_they_come)
 
     def _spread(self, reaches: Floats, overhangs: Floats) -> tuple[Ints, Ints]:
-        mesh = LinkedMesh(
-            np.ascontiguousarray(self.mesh.coordinates), np.ascontiguousarray(self.mesh.corners), self.mesh.links
-        )
+        points = np.ascontiguousarray(self.mesh.coordinates)
+        mesh = LinkedMesh(points, np.ascontiguousarray(self.mesh.corners), self.mesh.links)
         arcs = arc_table(self.front, node=self.stations.nodes, reach=reaches, overhang=overhangs)
 
         def of_lines(lines: Ints) -> list[Ints]:
