@@ -15,6 +15,7 @@ from weldpeak import kernels
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.shapes import Shape
 from weldpeak.output.json import as_json
+from weldpeak.welds import gaps
 from weldpeak.welds.free_surface import free_surface
 from weldpeak.welds.sections import Walkers
 
@@ -40,7 +41,7 @@ def sponge(shape):
     points, cells = split_bricks(*voxels(random.random((6, 5, 4)) < 0.6), shape)
     points, cells = with_midsides(points, shape, cells)
     cells[:, shape.topology.corner_count :][cells[:, shape.topology.corner_count :] % 7 == 0] = -1
-    return mesh_of(points + 0.1 * np.sin(points[:, ::-1]), (shape, random.permutation(cells)))
+    return mesh_of(points + random.uniform(-0.05, 0.05, points.shape), (shape, random.permutation(cells)))
 
 
 def bricks_against_tetrahedra():
@@ -78,7 +79,8 @@ def all_about(mesh):
         "tangents": surface.tangents(halves),
         "end normals": surface.end_normals(halves),
         "exits": exits,
-        "ends of the walks": ends,
+        "ends of the walks": ends[exits >= 0],
+        "across gaps": np.column_stack(gaps._look_across(surface, halves)),
         "elements at nodes": mesh.elements_at(np.array([5, 0, -1, 5, len(mesh.coordinates) - 1])),
     }
 

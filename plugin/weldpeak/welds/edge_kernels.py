@@ -6,6 +6,7 @@ from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.kernels.compiler import called, inlined
 from weldpeak.kernels.vectors import Vector, cross, dot, minus, plus, scaled, store, unit, vector
 from weldpeak.model.links import Links
+from weldpeak.welds.gaps import FACING
 from weldpeak.welds.sections import IN_PLANE
 from weldpeak.welds.surface import SHARP_CORNER
 
@@ -80,24 +81,56 @@ def cross_faces(points: Floats, corners: Ints, walkers: tuple[Ints, Floats, Floa
     """As `Walkers.cross`, for `walkers` as their half-edges, points and plane normals."""
     halves, starts, plane_normals = walkers
     for walker, half in enumerate(halves):
-        nodes = corners[half // 4]
-        plane = vector(starts[walker]), vector(plane_normals[walker])
-        heights = (
-            _above(points[nodes[0]], *plane),
-            _above(points[nodes[1]], *plane),
-            _above(points[nodes[2]], *plane),
-            _above(points[nodes[3]], *plane),
-        )
-        level = -IN_PLANE * max(abs(heights[0]), abs(heights[1]), abs(heights[2]), abs(heights[3]))
-        side = 0
-        while side < 4 and not heights[side] > level >= heights[(side + 1) % 4]:
-            side += 1
-        is_lost = side == 4
-        side %= 4
-        fraction = heights[side] / (1 if is_lost else heights[side] - heights[(side + 1) % 4])
-        start = vector(points[nodes[side]])
-        store(ends[walker], plus(start, scaled(fraction, minus(vector(points[nodes[(side + 1) % 4]]), start))))
-        exits[walker] = -1 if is_lost else 4 * (half // 4) + side
+        exits[walker], end = _cross(points, corners, half // 4, vector(starts[walker]), vector(plane_normals[walker]))
+        store(ends[walker], end)
+
+
+@called
+def look_across(
+    surface: tuple[Floats, Ints, Floats, Ints],
+    walkers: tuple[Ints, Floats, Floats],
+    flank_normals: Floats,
+    found: tuple[Ints, Floats, Ints],
+) -> None:
+    """As `gaps._walk`. The `surface` is its points, corners, normals and twins."""
+    points, corners, normals, twins = surface
+    halves, starts, plane_normals = walkers
+    far_halves, widths, crossed = found
+    for walker, half in enumerate(halves):
+        flank_normal = vector(flank_normals[walker])
+        if not dot(flank_normal, vector(normals[half // 4])) > FACING:
+            continue
+        entry = half
+        place = vector(starts[walker])
+        for step in range(crossed.shape[1]):
+            way_out, place = _cross(points, corners, entry // 4, place, vector(plane_normals[walker]))
+            entry = crossed[walker, step] = twins[way_out] if way_out >= 0 else -1
+            offset = minus(place, vector(starts[walker]))
+            if not (entry >= 0 and dot(offset, flank_normal) > 0):
+                break
+            if dot(vector(normals[entry // 4]), flank_normal) < FACING:
+                far_halves[walker] = entry
+                widths[walker] = np.sqrt(dot(offset, offset))
+                break
+
+
+@inlined
+def _cross(points: Floats, corners: Ints, face: int, origin: Vector, normal: Vector) -> tuple[int, Vector]:
+    """The half-edge by which the plane through an `origin` leaves a face, or -1; and where."""
+    nodes = corners[face]
+    heights = (
+        _above(points[nodes[0]], origin, normal),
+        _above(points[nodes[1]], origin, normal),
+        _above(points[nodes[2]], origin, normal),
+        _above(points[nodes[3]], origin, normal),
+    )
+    level = -IN_PLANE * max(abs(heights[0]), abs(heights[1]), abs(heights[2]), abs(heights[3]))
+    for side in range(4):
+        if heights[side] > level >= heights[(side + 1) % 4]:
+            fraction = heights[side] / (heights[side] - heights[(side + 1) % 4])
+            start = vector(points[nodes[side]])
+            return 4 * face + side, plus(start, scaled(fraction, minus(vector(points[nodes[(side + 1) % 4]]), start)))
+    return -1, origin
 
 
 @inlined

@@ -10,6 +10,8 @@
 import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_argmin, norm, rows
+from weldpeak.cores import in_parts
+from weldpeak.kernels import Kernel, either
 from weldpeak.model.boxes import pairs_within
 from weldpeak.welds.chains import chain
 from weldpeak.welds.edges import Edges, edges_between
@@ -18,9 +20,11 @@ from weldpeak.welds.surface import Surface
 
 NARROW = 0.35  # the widest gap that is one root, as a share of the element size beside it
 _NARROW_SHARE = 0.25  # of a line's length: if more of it is narrow, all of it is the corner of a gap
-_FACING = -np.cos(np.radians(25))  # below this cosine between their normals, two faces look at each other
+FACING = -np.cos(np.radians(25))  # below this cosine between their normals, two faces look at each other
 _MOST_FACES_ACROSS = 12  # a blunt end of more faces is not followed
 _MITRE_WIDTHS = 1.5  # where a gap turns a right angle, the edge across it is sqrt(2) widths long
+
+_LOOK_ACROSS = Kernel(f"{__package__}.edge_kernels", "look_across")
 
 
 def find_gaps(surface: Surface, candidates: Edges) -> tuple[Edges, Bools]:
@@ -86,10 +90,28 @@ def _look_across(surface: Surface, halves: Ints) -> tuple[Ints, Floats, Ints]:
     crossed = np.full((len(halves), _MOST_FACES_ACROSS), -1)
 
     walkers = Walkers.starting_at(surface, surface.twins[halves])
+    either(_walk_by_kernel, _walk, surface.is_large)(surface, halves, walkers, (far_halves, widths, crossed))
+    return far_halves, widths, crossed
+
+
+def _walk_by_kernel(surface: Surface, halves: Ints, walkers: Walkers, found: tuple[Ints, Floats, Ints]) -> None:
+    joined = surface.points, surface.corners, surface.normals, surface.twins
+    flank_normals = surface.normals.take(halves // 4, 0)
+
+    def walk(part: slice) -> None:
+        own = walkers.halves[part], walkers.points[part], walkers.plane_normals[part]
+        _LOOK_ACROSS(joined, own, flank_normals[part], tuple(column[part] for column in found))
+
+    in_parts(walk, len(halves))
+
+
+def _walk(surface: Surface, halves: Ints, walkers: Walkers, found: tuple[Ints, Floats, Ints]) -> None:
+    """Fills what `_look_across` has `found`."""
+    far_halves, widths, crossed = found
     starts = walkers.points
     flank_normals = surface.normals[halves // 4]
     # Where the very next face looks back, the tip is sharp.
-    active = np.flatnonzero(dot(flank_normals, surface.normals[walkers.halves // 4]) > _FACING)
+    active = np.flatnonzero(dot(flank_normals, surface.normals[walkers.halves // 4]) > FACING)
     walkers = rows(walkers, active)
     for step in range(_MOST_FACES_ACROSS):
         exits, points = walkers.cross(surface)
@@ -99,14 +121,13 @@ def _look_across(surface: Surface, halves: Ints) -> tuple[Ints, Floats, Ints]:
         offsets = points - starts.take(active, 0)
         normals = flank_normals.take(active, 0)
         above_flank = (entries >= 0) & (dot(offsets, normals) > 0)
-        arrived = above_flank & (dot(surface.normals.take(entries // 4, 0), normals) < _FACING)
+        arrived = above_flank & (dot(surface.normals.take(entries // 4, 0), normals) < FACING)
         far_halves[active[arrived]] = entries[arrived]
         widths[active[arrived]] = norm(offsets[arrived])
 
         going = np.flatnonzero(above_flank & ~arrived)
         active = active[going]
         walkers = Walkers(entries[going], points.take(going, 0), walkers.plane_normals.take(going, 0))
-    return far_halves, widths, crossed
 
 
 def _at_narrow_gap(surface: Surface, halves: Ints, far_halves: Ints, widths: Floats, lines: Ints) -> Bools:

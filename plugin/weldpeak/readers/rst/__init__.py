@@ -113,7 +113,8 @@ def _joined(tables: list[Listed]) -> Listed:
 
 def _mesh(nodes: Nodes, elements: Elements, solids: Ints, connected: Ints, types: dict[int, AnsysType]) -> Mesh:
     # Mechanical defines a type for each body; equal ones are one type here.
-    type_numbers = elements.types[solids]
+    chosen = solids if len(solids) < len(connected) else slice(None)  # which copies faster
+    type_numbers = elements.types[chosen]
     used = distinct(type_numbers)
     kinds = list(dict.fromkeys(types[number] for number in used.tolist()))
     type_indices = np.zeros(len(solids), np.int16)
@@ -128,13 +129,13 @@ def _mesh(nodes: Nodes, elements: Elements, solids: Ints, connected: Ints, types
         if missing := kind.node_count - listed.shape[1]:  # dropped midside nodes at the end of every record
             listed = np.pad(listed, ((0, 0), (0, missing)), constant_values=-1)
         cells.append(Cells(kind.shape, own, listed))
-    numbers = elements.numbers[solids]
+    numbers = elements.numbers[chosen].copy()
     return Mesh(
         nodes.numbers,
         nodes.coordinates,
         numbers,
         *connect(cells, numbers),
-        material_numbers=elements.materials[solids],
+        material_numbers=elements.materials[chosen].copy(),
         type_indices=type_indices,
         types=tuple(kind.element_type for kind in kinds),
     )

@@ -110,8 +110,9 @@ def _split_by_kernel(table: Floats, nodes: Nodes) -> None:
 
 def _element_records(records: Records, pointers: Ints, width: int) -> tuple[Ints, Ints]:
     """The used attributes (6, elements) and the nodes (elements, up to 20), given a guess of the records' `width`."""
-    attributes = np.empty((len(_USED_ATTRIBUTES), len(pointers)), np.int32)
-    nodes = np.empty((len(pointers), width - _ATTRIBUTES), np.int32)
+    # Filled at once, since this thread can fetch their fresh pages while the other still loads the kernels.
+    attributes = np.full((len(_USED_ATTRIBUTES), len(pointers)), 0, np.int32)
+    nodes = np.full((len(pointers), width - _ATTRIBUTES), 0, np.int32)
 
     def take(own: slice, table: Ints) -> None:
         for attribute, column in zip(attributes, _USED_ATTRIBUTES, strict=True):
