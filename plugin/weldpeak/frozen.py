@@ -15,6 +15,7 @@ def frozen(cls: type[Instance]) -> type[Instance]:
     That compiles four for each class on every start, which is a fifth of a short run. Public classes keep it, for
     their signatures.
     """
+    cls.__doc__ = cls.__doc__ or cls.__name__  # or one is made up from a signature, which takes milliseconds
     dataclasses.dataclass(cls, init=False, repr=False, eq=False)
     return _with_methods(cls, __init__=_initialise, __repr__=_describe, __setattr__=_refuse, __delattr__=_refuse)
 

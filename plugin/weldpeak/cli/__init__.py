@@ -2,7 +2,6 @@
 
 import io
 import sys
-from difflib import get_close_matches
 from importlib import import_module
 
 import click
@@ -43,6 +42,8 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in _MODULES:
+            from difflib import get_close_matches  # no other run needs it
+
             similar = "".join(f" Did you mean '{name}'?" for name in get_close_matches(cmd_name, _MODULES, 1))
             ctx.fail(f"No such command {cmd_name!r}.{similar}")
         return getattr(import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_"))
@@ -80,7 +81,11 @@ def main(arguments: list[str] | None = None) -> None:
 def run() -> None:
     """As a process of its own."""
     process.set_up()
-    main()
+    try:
+        main()
+    except SystemExit as ending:
+        process.note_status(ending.code)
+        raise
 
 
 def _fail(message: str) -> int:

@@ -1,6 +1,7 @@
 """Sets up a process that runs nothing but weldpeak. A program that imports weldpeak keeps its own settings."""
 
 import atexit
+import contextlib
 import ctypes
 import gc
 import os
@@ -13,14 +14,31 @@ _MALLOC_OPTIONS = {
     -4: 0,  # M_MMAP_MAX: even the largest array reuses freed memory
     -8: 1,  # M_ARENA_MAX: whichever thread has freed it
 }
+_STATUS: list[int] = []
 
 
 def set_up() -> None:
     """Before NumPy is loaded."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads spin
-    gc.set_threshold(100_000)  # the collector would spend a tenth of a short run on the modules' objects
-    atexit.register(gc.freeze)
+    gc.set_threshold(500_000)  # the collector would spend a tenth of a short run on the modules' objects
+    atexit.register(_leave_at_once)  # the first, so it runs last
     _reuse_freed_memory()
+
+
+def note_status(status: object) -> None:
+    """That with which the process is about to end."""
+    if isinstance(status, int):
+        _STATUS.append(status)
+
+
+def _leave_at_once() -> None:
+    """Taking the modules and their arrays apart would be a twentieth of a short run. Every file is closed by now."""
+    gc.freeze()
+    if _STATUS:
+        with contextlib.suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(_STATUS[-1])
 
 
 def _reuse_freed_memory() -> None:

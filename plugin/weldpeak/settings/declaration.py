@@ -1,10 +1,12 @@
 """How an option is declared. Its flag, its key in the file, its control and its row of the manual all follow."""
 
 import dataclasses
-from typing import Any
+from typing import Any, TypeVar, dataclass_transform
 
 from weldpeak.errors import SettingsError
 from weldpeak.settings.values import Converter, OneOf, UnexpectedError, switch
+
+Group = TypeVar("Group")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,6 +74,12 @@ def same_as(table: type, name: str) -> Any:
     """A field that overrides the option `name` of another table where it is given."""
     declared = dataclasses.replace(options_of(table)[name], default=None)
     return dataclasses.field(default=None, metadata={"option": declared})
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+def option_group(cls: type[Group]) -> type[Group]:
+    """Declares fields for `Settings` to inherit. Methods of its own would never run, and take time at every start."""
+    return dataclasses.dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)(cls)
 
 
 def options_of(table: Any) -> dict[str, Option]:

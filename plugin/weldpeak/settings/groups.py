@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from weldpeak.fatigue.codes import AIR, CODE_NAMES, DEFAULT_CODE, ENVIRONMENTS
@@ -13,7 +12,7 @@ from weldpeak.model.units import NAMED_UNITS
 from weldpeak.readers import READERS
 from weldpeak.settings import loads, values
 from weldpeak.settings.curve import CurveSettings
-from weldpeak.settings.declaration import option
+from weldpeak.settings.declaration import option, option_group
 from weldpeak.settings.loads import EventSettings, Load, LoadSettings
 from weldpeak.settings.nodes import node_ranges
 from weldpeak.settings.values import LENGTH, POSITIVE, VECTOR, Between, OneOf, UnexpectedError, switch
@@ -68,7 +67,7 @@ def _event(name: str, table: Any) -> EventSettings:
     return values.table_of(EventSettings, f"events.{name}", table)
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class LoadOptions(LoadSettings):
     """The load: those options that each event has too, and those of the run as a whole."""
 
@@ -94,7 +93,7 @@ class LoadOptions(LoadSettings):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class JointOptions:
     """What the welded joint is made of, and how."""
 
@@ -137,7 +136,7 @@ class JointOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class FilletOptions:
     """The fillets that are put on corners where no weld is drawn."""
 
@@ -169,7 +168,7 @@ class FilletOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class TreatmentOptions:
     """The treatment of toes by high-frequency mechanical impact."""
 
@@ -190,7 +189,7 @@ class TreatmentOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class ModelOptions:
     """How the result file is read, and where welds are looked for."""
 
@@ -242,7 +241,7 @@ class ModelOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class MethodOptions:
     """Which stress is assessed, and on which curve."""
 
@@ -309,7 +308,7 @@ class MethodOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class CrackOptions:
     """The crack that the method crack-growth starts from, and the law by which it grows."""
 
@@ -340,7 +339,7 @@ class CrackOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class DesignOptions:
     """The life that is required, and its margins."""
 
@@ -386,7 +385,7 @@ class DesignOptions:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@option_group
 class NoteOptions:
     """The fields at the head of the report."""
 

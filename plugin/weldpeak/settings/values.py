@@ -1,7 +1,6 @@
 """Converters that take a value as people type it and return it clean, or say what was expected."""
 
 import dataclasses
-import difflib
 import math
 import os
 import re
@@ -35,7 +34,9 @@ def known_keys(kind: Any, entries: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in entries.items():
         name = normal_key(key)
         if name not in names:
-            close = difflib.get_close_matches(name, names, 1)
+            from difflib import get_close_matches  # no other run needs it
+
+            close = get_close_matches(name, names, 1)
             advice = f"Did you mean {close[0]}?" if close else f"The options here are: {', '.join(names)}."
             raise SettingsError(f"{key!r:.60} is not an option. {advice}")
         if name in clean:
