@@ -34,7 +34,7 @@ def peer(result: Path) -> list[str]:
 
 def report(name: str, own: Cost, other: Cost) -> None:
     costs = " against ".join(f"{cost.seconds:6.2f} s {cost.megabytes:5.0f} MB" for cost in (own, other))
-    ratios = f"time {own.seconds / other.seconds:5.2f}, memory {own.megabytes / other.megabytes:5.2f}"
+    ratios = f"time {own.seconds / other.seconds:6.3f}, memory {own.megabytes / other.megabytes:5.2f}"
     print(f"{name:44}{costs}: {ratios}", flush=True)
 
 
