@@ -14,7 +14,7 @@ from weldpeak.cores import in_parallel, in_parts
 from weldpeak.kernels import Kernel, either, repay
 
 _BATCH = 1500  # queries searched together; bounds the memory
-_ELEMENTS_PER_QUERY = 25  # at least, in the model that the queries come from
+_ELEMENTS_PER_QUERY = 25  # or per box, at least, in the model that they come from
 _PAIRS_EXPECTED = 16  # for each query; if there are more, the kernel runs again
 _CELLS = 200  # along the longest side of a coarse grid
 _BORDER = 2  # cells round that grid: one for the centres' neighbours, and an empty one for all that lies outside
@@ -106,7 +106,7 @@ class BoxTree:
 
     def within(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
         """`search` for the boxes that reach within the `radii` (n,) of the `centres` (n, 3)."""
-        is_large = repay(_ELEMENTS_PER_QUERY * len(centres))
+        is_large = repay(_ELEMENTS_PER_QUERY * min(len(centres), len(self.order)))
         return either(self._within_by_kernel, self._within_by_numpy, is_large)(centres, radii)
 
     def _within_by_kernel(self, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
@@ -191,9 +191,14 @@ def _morton_codes(points: Floats) -> Ints:
     """Numbers along Morton's space-filling curve: points close in this order are close in space."""
     if not len(points):
         return np.zeros(0, np.int64)
-    offsets = points - points.min(axis=0)
+    by_axis = np.ascontiguousarray(points.T)
+    offsets = by_axis - by_axis.min(axis=1, keepdims=True)
     extent = offsets.max() or 1
-    cells = (offsets / extent * (2**_MORTON_BITS - 1)).astype(np.int64)
-    for shift, mask in _SPREADING:
-        cells = (cells | cells << shift) & mask
-    return cells[:, 0] | cells[:, 1] << 1 | cells[:, 2] << 2
+    codes = np.zeros(len(points), np.int64)
+    for axis, along_axis in enumerate(offsets):  # one at a time stays in the cache
+        cells = (along_axis / extent * (2**_MORTON_BITS - 1)).astype(np.int64)
+        for shift, mask in _SPREADING:
+            cells |= cells << shift
+            cells &= mask
+        codes |= cells << axis
+    return codes

@@ -72,17 +72,13 @@ def surface_edges(surface: Surface, on_plane: Bools, among: Bools | None = None)
     Edges
         Convex ones as well as re-entrant ones.
     """
-    halves = surface.edges
-    twins = surface.twins.take(halves)
-    faces = halves // 4
-    twin_faces = twins // 4
-
+    faces, twin_faces = surface.edge_faces
     is_plain = surface.is_flat & ~on_plane
     is_kept = ~((surface.edge_cosines > _COPLANAR) & is_plain.take(faces) & is_plain.take(twin_faces))
     if among is not None:
         is_kept &= among.take(faces) | among.take(twin_faces)
-    halves = halves[is_kept]
-    twins = twins[is_kept]
+    halves = surface.edges.compress(is_kept)
+    twins = surface.twins.take(halves)
 
     twin_normals = surface.end_normals(twins)[:, ::-1]  # a twin runs the other way
     return edges_between(surface, halves, twins, twin_normals)

@@ -185,9 +185,14 @@ class Surface:
         return np.flatnonzero(self.twins > np.arange(len(self.twins), dtype=np.int32))
 
     @cached_property
+    def edge_faces(self) -> tuple[Ints, Ints]:
+        """(edges,) int, twice: the face of each of the `edges`, and that of its twin."""
+        return self.edges // 4, self.twins.take(self.edges) // 4
+
+    @cached_property
     def edge_cosines(self) -> Floats:
         """(edges,) float: of the angle between the normals of the two faces at each of the `edges`."""
-        return dot(self.normals.take(self.edges // 4, 0), self.normals.take(self.twins.take(self.edges) // 4, 0))
+        return dot(*(self.normals.take(faces, 0) for faces in self.edge_faces))
 
     def faces_of(self, elements: Ints) -> tuple[Ints, Ints]:
         """Every face of these elements: the position of its element among them, ascending, and the face."""
@@ -373,8 +378,13 @@ class Surface:
         (n,) float
             In mm along the outward normal; negative where the face is hollow.
         """
-        height_and_slopes, _ = self._curved(faces, points)
-        return height_and_slopes[:, 0]
+        to_plane = dot(self.starts(4 * faces) - points, self.normals.take(faces, 0))
+        is_off_face = np.abs(to_plane) > FLAT * np.sqrt(norm(self.area_normals.take(faces, 0)))
+        fitted = np.flatnonzero(is_off_face | ~self.is_flat[faces])
+        height_and_slopes, _ = self._curved(faces[fitted], points[fitted])
+        bulges = np.zeros(len(faces))
+        bulges[fitted] = height_and_slopes[:, 0]
+        return bulges
 
     def normals_at(self, faces: Ints, points: Floats) -> Floats:
         """Give the normals of curved faces above points on the flat ones through their corners.
