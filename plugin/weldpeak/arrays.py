@@ -225,6 +225,12 @@ def lowest(values: Floats) -> float:
     return float(np.fmin.reduce(values, axis=None, initial=np.nan))
 
 
+def for_ranking(values: Floats | float) -> Floats:
+    """Cut to eight digits, so that the first of equal values ranks first, however this processor has rounded them."""
+    mantissas, exponents = np.frexp(values)
+    return np.ldexp(mantissas.round(8), exponents)
+
+
 def median(values: Floats) -> float:
     """Of the finite values; NaN if there is none. On a short array `np.median` takes ten times as long."""
     ordered = np.sort(values[np.isfinite(values)])

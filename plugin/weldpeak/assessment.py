@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from weldpeak.arrays import highest, lowest, median
+from weldpeak.arrays import for_ranking, highest, lowest, median
 from weldpeak.coverage import Coverage, Verdict
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
@@ -113,7 +113,7 @@ class Weld:
 
 
 def _by_life(line: Line) -> tuple[bool, float]:
-    return not line.table.assessed.any(), line.table.shortest_life
+    return not line.table.assessed.any(), float(for_ranking(line.table.shortest_life))
 
 
 @frozen_value

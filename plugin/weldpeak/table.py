@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, distinct, rows
+from weldpeak.arrays import Array, Bools, Floats, Ints, Texts, distinct, for_ranking, rows
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL, Curve
 from weldpeak.fatigue.life import Lives, Pass
 from weldpeak.frozen import frozen, frozen_value
@@ -261,9 +261,9 @@ class StationTable:
         return " or ".join(f"{percent:g}" for percent in percents) + " %"
 
     def worst(self) -> int | None:
-        """The row with the shortest life; None if no row has a result."""
+        """The first row with the shortest life; None if no row has a result."""
         assessed = np.flatnonzero(self.assessed)
-        return int(assessed[self.life_cycles[assessed].argmin()]) if len(assessed) else None
+        return int(assessed[for_ranking(self.life_cycles[assessed]).argmin()]) if len(assessed) else None
 
 
 def plain(value: Any) -> Any:

@@ -75,6 +75,16 @@ def test_the_critical_point_has_the_shortest_life_not_the_highest_stress(assesse
     assert found.critical.line == plate_toe.id
 
 
+@pytest.mark.parametrize(("shortening", "row"), [(1e-13, 0), (1e-6, -1)])
+def test_rounding_does_not_choose_among_nodes_of_equal_life(assessed, shortening, row):
+    table = assessed(models.cruciform()).table
+    rows = np.flatnonzero(table.assessed)
+    lives = np.full_like(table.lives.curve_lives, 123_456.7)
+    lives[rows[-1]] *= 1 - shortening
+    table = dataclasses.replace(table, lives=dataclasses.replace(table.lives, curve_lives=lives))
+    assert table.worst() == rows[row]
+
+
 def test_aluminium_is_told_by_its_modulus_and_has_its_own_radius_and_curves(assessed):
     model = dataclasses.replace(models.cruciform(), materials={1: (70_000, 0.3)})
     stress = EQ_PEAK * (0.28 / 0.12) ** (1 - 0.67358)

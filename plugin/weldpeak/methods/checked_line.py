@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, lowest
+from weldpeak.arrays import Array, Bools, Floats, Ints, distinct, for_ranking, lowest
 from weldpeak.frozen import frozen
 from weldpeak.methods.case import Case
 from weldpeak.model.mesh import ElementType
@@ -44,7 +44,7 @@ class CheckedLine:
         with_result = selected[assessed[selected]]
         if not len(with_result):
             return cls(case, index, selected, selected)
-        worst = None if life_cycles is None else int(with_result[life_cycles[with_result].argmin()])
+        worst = None if life_cycles is None else int(with_result[for_ranking(life_cycles[with_result]).argmin()])
         return cls(case, index, selected, with_result, worst)
 
     def at(self, per_station: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from weldpeak import formats, reasons
-from weldpeak.arrays import Bools, Floats, Ints, distinct
+from weldpeak.arrays import Bools, Floats, Ints, distinct, for_ranking
 from weldpeak.assessing import scope
 from weldpeak.assessing.bounds import Bounds, lacks_a_valid_result
 from weldpeak.assessing.choice import Choice
@@ -80,7 +80,8 @@ def _worst_of_each_line(case: Case, chosen: Bools, life_cycles: Floats) -> Itera
     for line in distinct(welds.stations.lines[chosen]).tolist():
         own = welds.stations_of(line)
         stations = own.start + np.flatnonzero(chosen[own])
-        yield int(stations[np.nan_to_num(life_cycles[stations], nan=0).argmin()]), welds.stations.nodes[stations]
+        worst = for_ranking(np.nan_to_num(life_cycles[stations], nan=0, posinf=np.inf)).argmin()
+        yield int(stations[worst]), welds.stations.nodes[stations]
 
 
 def _why_doubtful(case: Case, choice: Choice, table: StationTable, station: int) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from weldpeak import reasons
-from weldpeak.arrays import Bools, Floats, Texts, highest
+from weldpeak.arrays import Bools, Floats, Texts, for_ranking, highest
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue import load_ratio, master_curve
 from weldpeak.fatigue.curves import METALS, STEEL, Curve
@@ -116,7 +116,9 @@ class HotSpotStress(_ReadOutMethod):
         yield from super().check_line(line, stresses, table)
         worst = line.worst
         details = stresses.details
-        if worst is None or table.life_cycles[worst] > table.shortest_life or table.check[worst] != ACROSS_WELD:
+        if worst is None or table.check[worst] != ACROSS_WELD:
+            return
+        if for_ranking(table.life_cycles[worst]) > for_ranking(table.shortest_life):
             return
         if (
             self.governs(table)[worst]
