@@ -1,6 +1,6 @@
 """Whole processes, timed in turns so that they share the machine's moods."""
 
-import compileall
+import os
 import statistics
 import subprocess
 import sys
@@ -10,10 +10,9 @@ from pathlib import Path
 
 import psutil
 
-import weldpeak
-
 _READER = "import sys; from ansys.mapdl import reader; r = reader.read_binary(sys.argv[1]); r.nodal_stress(r.nsets - 1)"
 _PYVISTA = "import sys, pyvista; pyvista.read(sys.argv[1]).extract_surface().extract_feature_edges(20)"
+_KEEPING_BYTECODE = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # of weldpeak and of the peers, as after pip install
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,6 @@ def report(name: str, own: Cost, other: Cost) -> None:
 
 
 def measure(commands: list[list[str]], rounds: int) -> list[Cost]:
-    compileall.compile_dir(Path(weldpeak.__file__).parent, quiet=1)  # as pip does, and has done for the peers
     costs = [[_run(command) for command in commands] for _ in range(rounds + 1)][1:]  # the first only fills the caches
     return [
         Cost(statistics.median(c.seconds for c in runs), max(c.megabytes for c in runs))
@@ -49,7 +47,7 @@ def measure(commands: list[list[str]], rounds: int) -> list[Cost]:
 
 def _run(command: list[str]) -> Cost:
     start, peak = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+    with psutil.Popen(command, env=_KEEPING_BYTECODE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.005)

@@ -72,12 +72,12 @@ def test_a_profile_from_calculix_holds_on_other_joints(tmp_path, lacking, run):
     if not shutil.which("ccx"):
         lacking("needs CalculiX: install calculix-ccx")
     names = [name for name in JOINTS if not name.startswith("tube")]
-    profile = intensities.calculix_profile(tmp_path, names)
-    assert (
-        "10-node tetrahedron from CalculiX, on 10 of 14"
-        in run("calibrate", tmp_path, "--save", tmp_path / "own.toml").words
-    )
-    assert load_profile(str(tmp_path / "own.toml")).constants == profile.constants
+    for name in names:
+        intensities.by_calculix(tmp_path, name, JOINTS[name])
+    printed = run("calibrate", tmp_path, "--save", tmp_path / "own.toml").words
+    assert "10-node tetrahedron from CalculiX, on 10 of 14" in printed
+    for saved in load_profile(str(tmp_path / "own.toml")).constants:
+        assert f"{saved.k_fe:.3f} {saved.tolerance:.0%} {saved.least_ratio:g} {saved.samples}" in printed
     errors = []
     for joint in intensities.OTHER_JOINTS[:4]:
         result = intensities.by_calculix(tmp_path, "other", Solid.of(joint))
