@@ -107,9 +107,11 @@ def calculix_meshes() -> Iterator[tuple[Any, ...]]:
             yield from ((joint, *row) for row in against_reference(joint, found))
 
 
-def external_cases(reference: str, **options: Any) -> Iterator[tuple[str, str, list[weldpeak.Point], float]]:
+def external_cases(
+    reference: str, pattern: str = "*", **options: Any
+) -> Iterator[tuple[str, str, list[weldpeak.Point], float]]:
     """Joints meshed by Gmsh and solved by CalculiX: for each loaded line, its points and their right value."""
-    for file in sorted(Path(os.environ["WELDPEAK_TEST_DATA"], "cases").glob("*.json")):
+    for file in sorted(Path(os.environ["WELDPEAK_TEST_DATA"], "cases").glob(f"{pattern}.json")):
         case = json.loads(file.read_text("utf-8"))
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "case.frd").write_bytes(lzma.decompress(file.with_suffix(".frd.xz").read_bytes()))

@@ -204,9 +204,10 @@ def test_the_outputs_hold_the_section(run, samples, tmp_path):
 
 @pytest.mark.usefixtures("test_data")
 @pytest.mark.parametrize("reference", local.EXTERNAL)
-def test_joints_of_another_mesher_and_solver(reference):
-    cases = list(intensities.external_cases(reference, **local.EXTERNAL[reference][1]))
-    assert len(cases) >= 8
+@pytest.mark.parametrize("joint", ["cruciform_root*", "tee_bending*", "tube_flange"])  # the validation takes all
+def test_joints_of_another_mesher_and_solver(joint, reference):
+    cases = list(intensities.external_cases(reference, joint, **local.EXTERNAL[reference][1]))
+    assert cases
     for _, _, points, right in cases:
         assert [point.eq_peak_mpa for point in points] == pytest.approx([right] * len(points), rel=0.05)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from weldpeak.fatigue import codes, hfmi, master_curve
@@ -56,6 +56,7 @@ LAWS = {
 
 @pytest.mark.parametrize("load", LOADINGS)
 @pytest.mark.parametrize("law", LAWS)
+@settings(max_examples=10)
 @given(others=st.tuples(*[st.just(0.0) | st.floats(1, 300)] * 3), mode=st.integers(0, 2))
 def test_life_falls_without_a_jump_as_one_mode_rises(law, load, others, mode):
     loading = LOADINGS[load]

@@ -14,8 +14,8 @@ from docs.tools import option_table, python_interface
 
 PROJECT = Path(__file__).parents[2]
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/**/*.md")), PROJECT / "sample_models" / "README.md"]
-# These need Ansys, a screen or an hour. The tests of those parts run them against stand-ins.
-TESTED_ELSEWHERE = "weldpeak install", "weldpeak view", "python"
+# These need Ansys, a screen, or minutes. The tests of those parts run them against stand-ins, or on fewer joints.
+TESTED_ELSEWHERE = "weldpeak install", "weldpeak view", "weldpeak calibrate", "python"
 
 
 def blocks(page):
@@ -39,8 +39,8 @@ def folder(run, tmp_path, monkeypatch):
 
 @having("sh")
 def test_commands_print_what_the_page_shows(page, folder, lacking):
-    if not shutil.which("bash") or ("ccx " in page.read_text(encoding="utf-8") and not shutil.which("ccx")):
-        lacking("needs bash and CalculiX")
+    if not shutil.which("bash"):
+        lacking("needs bash")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = None
     for kind, text in blocks(page):

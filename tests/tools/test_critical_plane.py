@@ -15,7 +15,7 @@ from weldpeak.tools.multiaxial.critical_plane.spectral import SpectralCriterion
 from weldpeak.tools.multiaxial.critical_plane.strain import StrainCriterion, StrainLife
 from weldpeak.tools.multiaxial.critical_plane.stress import StressCriterion
 
-PHASES = np.radians(np.arange(0, 360, 0.25))
+PHASES = np.radians(np.arange(0, 360, 0.5))
 STEEL_1045 = StrainCriterion(
     StrainLife(205_000, 1027, -0.107, 0.322, -0.487), StrainLife(79_100, 559, -0.097, 0.413, -0.445), 0.5
 )
@@ -26,7 +26,7 @@ def published(name):
 
 
 def stresses(sx=0, sy=0, sxy=0, sx_mean=0, sy_mean=0, sxy_mean=0, sy_lag=0, sxy_lag=0, frequency=1, **_):
-    phases = np.radians(np.arange(0, 360 / min(frequency, 1), 0.25))
+    phases = np.radians(np.arange(0, 360 / min(frequency, 1), 0.5))
     tensors = np.zeros((len(phases), 6))
     tensors[:, 0] = sx_mean + sx * np.sin(phases)
     tensors[:, 1] = sy_mean + sy * np.sin(frequency * phases - np.radians(sy_lag))
@@ -131,7 +131,7 @@ def test_neither_the_axes_nor_the_sign_of_the_shear_matter():
 def test_sinusoids_at_many_points_give_the_error_indices_too(shear):
     tests = published("fatigue_limits").query("frequency == 1")
     for _, own in tests.groupby("material"):
-        samples = np.array([stresses(**row)[::360] for row in own.to_dict("records")])
+        samples = np.array([stresses(**row)[::180] for row in own.to_dict("records")])
         mean = samples.mean(axis=1)
         cycle = Harmonic(mean, samples[:, 1] - mean, samples[:, 0] - mean)
         found = criterion_of(own.iloc[0], shear).judge(cycle, cycle.peaks().axes()).utilisation

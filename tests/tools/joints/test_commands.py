@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -71,9 +72,10 @@ def test_the_decks_for_ansys_are_valid_apdl(run, tmp_path, element):
 def test_a_profile_from_calculix_holds_on_other_joints(tmp_path, lacking, run):
     if not shutil.which("ccx"):
         lacking("needs CalculiX: install calculix-ccx")
-    names = [name for name in JOINTS if not name.startswith("tube")]
-    for name in names:
-        intensities.by_calculix(tmp_path, name, JOINTS[name])
+    assert run("calibrate", tmp_path, "--decks", "calculix").status == 0
+    for name in JOINTS:
+        if not name.startswith("tube"):
+            subprocess.run(["ccx", name], cwd=tmp_path, capture_output=True, check=True)
     printed = run("calibrate", tmp_path, "--save", tmp_path / "own.toml").words
     assert "10-node tetrahedron from CalculiX, on 10 of 14" in printed
     for saved in load_profile(str(tmp_path / "own.toml")).constants:
@@ -87,8 +89,8 @@ def test_a_profile_from_calculix_holds_on_other_joints(tmp_path, lacking, run):
     # The scatter is a band of two standard deviations. One node of the lap joint lies above it: see the validation.
     assert np.mean(np.abs(np.concatenate(errors)) < 1) >= 0.95
     assert np.concatenate(errors).min() > -1
-    shutil.copyfile(tmp_path / "tee_a.frd", tmp_path / "tee_b.frd")
-    assert "tee_b.frd is not the joint" in run("calibrate", tmp_path).refusal
+    shutil.copyfile(tmp_path / "cruciform_b.frd", tmp_path / "cruciform_a.frd")
+    assert "cruciform_a.frd is not the joint" in run("calibrate", tmp_path).refusal
 
 
 def test_a_profile_of_version_1_loads_and_does_not_pass_for_another_solvers(project, samples, tmp_path):
