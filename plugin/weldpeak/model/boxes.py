@@ -98,6 +98,8 @@ class BoxTree:
                 kept = np.flatnonzero(touches(queries, self.lows.take(boxes, 0), self.highs.take(boxes, 0)))
                 queries = queries[kept]
                 boxes = boxes[kept]
+                if not len(kept):
+                    break
             return np.stack([queries, self.order[boxes - leaf_count]])
 
         leaf_count = len(self.lows) // 2

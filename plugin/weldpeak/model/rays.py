@@ -61,6 +61,8 @@ class RayCaster:
         distances : (n,) float
             From the origin to that face; NaN where there is none.
         """
+        if not len(origins):
+            return np.zeros(0, np.int64), np.zeros(0)
         return either(self._by_kernel, self._by_numpy, self._is_large)(origins, directions, reach)
 
     def _by_kernel(self, origins: Floats, directions: Floats, reach: float) -> tuple[Ints, Floats]:
@@ -79,7 +81,8 @@ class RayCaster:
         # A ray without an end would meet every rib of a large panel, so most are settled within a short reach.
         faces, distances = self._exits_within(origins, directions, min(self._nearby, reach))
         further = ~(distances <= self._nearby) & (reach > self._nearby)
-        faces[further], distances[further] = self._exits_within(origins[further], directions[further], reach)
+        if further.any():
+            faces[further], distances[further] = self._exits_within(origins[further], directions[further], reach)
         return faces, distances
 
     def _exits_within(self, origins: Floats, directions: Floats, reach: float) -> tuple[Ints, Floats]:
