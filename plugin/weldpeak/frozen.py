@@ -12,8 +12,8 @@ Instance = TypeVar("Instance")
 def frozen(cls: type[Instance]) -> type[Instance]:
     """As `dataclass(frozen=True, eq=False)`, but with methods that all such classes share.
 
-    That compiles four for each class on every start, which is a fifth of a short run. Public classes keep it, for
-    their signatures.
+    That compiles four for each class on every start, which is a fifth of a short run. Public classes need their own
+    `__init__`, for its signature.
     """
     cls.__doc__ = cls.__doc__ or cls.__name__  # or one is made up from a signature, which takes milliseconds
     dataclasses.dataclass(cls, init=False, repr=False, eq=False)
@@ -23,7 +23,18 @@ def frozen(cls: type[Instance]) -> type[Instance]:
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 def frozen_value(cls: type[Instance]) -> type[Instance]:
     """Likewise for `dataclass(frozen=True)`: two are equal if their fields are."""
-    fields = dataclasses.fields(frozen(cls))  # type: ignore[arg-type]
+    return _compared_by_fields(frozen(cls))
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(dataclasses.field,))
+def public_value(cls: type[Instance]) -> type[Instance]:
+    """As `dataclass(frozen=True, kw_only=True)`, with an `__init__` of its own, which has a signature."""
+    dataclasses.dataclass(cls, frozen=True, kw_only=True, repr=False, eq=False)
+    return _compared_by_fields(_with_methods(cls, __repr__=_describe))
+
+
+def _compared_by_fields(cls: type[Instance]) -> type[Instance]:
+    fields = dataclasses.fields(cls)  # type: ignore[arg-type]
     compared = attrgetter("__class__", *(field.name for field in fields if field.compare))
 
     def is_equal(self: Instance, other: object) -> Any:

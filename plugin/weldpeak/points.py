@@ -6,10 +6,9 @@ A missing value is NaN here, and `null` in JSON. Triples hold modes I, II and II
 import dataclasses
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from weldpeak.frozen import frozen_value
+from weldpeak.frozen import frozen_value, public_value
 from weldpeak.methods.crack_growth.details import CrackValues
 from weldpeak.methods.integral.details import IntegralValues
 from weldpeak.methods.modelled_notch.method import RoundedValues
@@ -41,7 +40,7 @@ class CurveLife:
     median_life_cycles: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@public_value
 class Point:
     """A corner node of a line.
 

@@ -4,12 +4,13 @@ import dataclasses
 from typing import Any, TypeVar, dataclass_transform
 
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import frozen_value
 from weldpeak.settings.values import Converter, OneOf, UnexpectedError, switch
 
 Group = TypeVar("Group")
 
 
-@dataclasses.dataclass(frozen=True)
+@frozen_value
 class Option:
     """All that is known of one option.
 

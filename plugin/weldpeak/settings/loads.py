@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from weldpeak.errors import SettingsError
+from weldpeak.frozen import public_value
 from weldpeak.readers import SUFFIXES
 from weldpeak.settings import values
 from weldpeak.settings.declaration import option, validate
@@ -89,7 +90,7 @@ _factors = mapping(load, lambda _, factor: values.number(factor), 'lift = {1 = 1
 cases = mapping(_case_name, lambda _, factors: _factors(factors), "[cases] with lift = {1 = 1.35, 2 = -0.5}")
 
 
-@dataclass(frozen=True, kw_only=True)
+@public_value
 class LoadSettings:
     """The options that the settings as a whole and each event of a duty cycle have alike."""
 
@@ -160,7 +161,7 @@ class LoadSettings:
         return dataclasses.replace(self, set=self.set and renamed(self.set, rename), columns=columns, **changes)
 
 
-@dataclass(frozen=True, kw_only=True)
+@public_value
 class EventSettings(LoadSettings):
     """One event of a duty cycle."""
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.codes import AIR, design_code
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL
+from weldpeak.frozen import public_value
 from weldpeak.settings import loads, values
 from weldpeak.settings.declaration import option, options_of, same_as, validate
 from weldpeak.settings.groups import (
@@ -118,7 +119,7 @@ def _lines(value: Any) -> Mapping[int, LineSettings]:
     return MappingProxyType(lines)
 
 
-@dataclass(frozen=True, kw_only=True)
+@public_value
 class Settings(
     NoteOptions,
     CrackOptions,

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, TypeVar
 
 from weldpeak.errors import SettingsError
-from weldpeak.frozen import frozen
+from weldpeak.frozen import frozen, frozen_value
 from weldpeak.model.units import SECONDS, TIME_UNITS
 
 Converter = Callable[[Any], Any]
@@ -69,7 +69,7 @@ def number(value: Any) -> float:
     return float(value) if abs(value) > 1 / _LARGEST else 0.0  # type: ignore[operator]
 
 
-@dataclasses.dataclass(frozen=True)
+@frozen_value
 class Between:
     """Converts to a number below `high`, and above `low` or with `from_low` equal to it."""
 
