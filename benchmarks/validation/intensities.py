@@ -6,7 +6,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,6 @@ from benchmarks.validation.sources import joint_of, published, solved
 from weldpeak.arrays import Floats, norm
 from weldpeak.methods.integral.method import INTEGRAL
 from weldpeak.methods.psm.method import PSM
-from weldpeak.methods.psm.profile import Profile
 from weldpeak.methods.psm.profile_file import write_profile
 from weldpeak.tools.cracks import shape_factor
 from weldpeak.tools.joints import calibration
@@ -90,17 +89,11 @@ def by_calculix(folder: Path, name: str, solid: Solid) -> Path:
     return folder / f"{name}.frd"
 
 
-def calculix_profile(folder: Path, names: Iterable[str]) -> Profile:
-    results = {name: by_calculix(folder, name, calibration.JOINTS[name]) for name in names}
-    profile = calibration.calibrate("calculix", results, lambda stage: None)
-    write_profile(profile, folder / "profile.toml")
-    return profile
-
-
 def calculix_meshes() -> Iterator[tuple[Any, ...]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        calculix_profile(folder, calibration.JOINTS)
+        results = {joint: by_calculix(folder, joint, solid) for joint, solid in calibration.JOINTS.items()}
+        write_profile(calibration.calibrate("calculix", results, lambda stage: None), folder / "profile.toml")
         for joint in OTHER_JOINTS[:5]:
             result = by_calculix(folder, "other", Solid.of(joint))
             found = weldpeak.assess(result, units="mm", material="steel", profile=folder / "profile.toml")

@@ -12,7 +12,7 @@ from tests.ansys.fake_mapdl import statements
 from tests.support import models
 from weldpeak.methods.psm.profile_file import load_profile
 from weldpeak.readers.tables.table import read_table
-from weldpeak.tools.joints.calibration import JOINTS, mean_and_band
+from weldpeak.tools.joints.calibration import JOINTS, calibrate, mean_and_band
 from weldpeak.tools.joints.solid import Solid
 
 TEE = "tee", "--plate", 6, "--attachment", 6, "--leg", 6
@@ -69,17 +69,23 @@ def test_the_decks_for_ansys_are_valid_apdl(run, tmp_path, element):
     assert (bending["SFGRAD"][-1], bending["SF"][-1]) == ("-20", "0")  # 100 MPa at y = 5
 
 
-def test_a_profile_from_calculix_holds_on_other_joints(tmp_path, lacking, run):
+def test_a_profile_from_calculix_holds_on_other_joints(tmp_path, lacking, run, monkeypatch):
     if not shutil.which("ccx"):
         lacking("needs CalculiX: install calculix-ccx")
     assert run("calibrate", tmp_path, "--decks", "calculix").status == 0
     for name in JOINTS:
         if not name.startswith("tube"):
             subprocess.run(["ccx", name], cwd=tmp_path, capture_output=True, check=True)
+    derived = []
+
+    def calibrate_and_keep(*arguments):
+        derived.append(calibrate(*arguments))
+        return derived[-1]
+
+    monkeypatch.setattr("weldpeak.tools.joints.calibration.calibrate", calibrate_and_keep)
     printed = run("calibrate", tmp_path, "--save", tmp_path / "own.toml").words
     assert "10-node tetrahedron from CalculiX, on 10 of 14" in printed
-    for saved in load_profile(str(tmp_path / "own.toml")).constants:
-        assert f"{saved.k_fe:.3f} {saved.tolerance:.0%} {saved.least_ratio:g} {saved.samples}" in printed
+    assert load_profile(str(tmp_path / "own.toml")).constants == derived[0].constants
     errors = []
     for joint in intensities.OTHER_JOINTS[:4]:
         result = intensities.by_calculix(tmp_path, "other", Solid.of(joint))
