@@ -1,10 +1,11 @@
 import dataclasses
+import inspect
 import pickle
 from functools import cached_property
 
 import pytest
 
-from weldpeak.frozen import frozen, frozen_value
+from weldpeak.frozen import frozen, frozen_value, public_value
 
 
 @frozen
@@ -70,3 +71,31 @@ def test_values_are_equal_by_their_fields_and_their_class():
 
     assert len({Leg(5), Leg(size=5.0), Leg(6), Throat(5)}) == 3
     assert Leg(5) != Throat(5)
+
+
+@public_value
+class Rib:
+    """A public class."""
+
+    height: float
+    holes: tuple = dataclasses.field(default_factory=tuple)
+
+
+def test_a_public_class_has_the_signature_of_a_data_class():
+    @dataclasses.dataclass(frozen=True, kw_only=True)
+    class Plain:
+        height: float
+        holes: tuple = dataclasses.field(default_factory=tuple)
+
+    assert inspect.signature(Rib) == inspect.signature(Plain)
+    with pytest.raises(TypeError):
+        Rib(80)
+
+
+def test_users_can_derive_a_data_class_from_a_public_one():
+    @dataclasses.dataclass(frozen=True)
+    class Labelled(Rib):
+        label: str = ""
+
+    assert vars(Labelled("A", height=80)) == {"height": 80, "holes": (), "label": "A"}
+    assert list(inspect.signature(Labelled).parameters) == ["label", "height", "holes"]

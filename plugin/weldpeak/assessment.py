@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Literal
 
@@ -12,7 +12,7 @@ from weldpeak.arrays import for_ranking, highest, lowest, median
 from weldpeak.coverage import Coverage, Verdict
 from weldpeak.fatigue.life import Criteria
 from weldpeak.fatigue.loading import Loading
-from weldpeak.frozen import frozen_value
+from weldpeak.frozen import frozen_value, public
 from weldpeak.model.model import Model
 from weldpeak.notices import Notice
 from weldpeak.points import Point, point_at
@@ -39,7 +39,7 @@ class MethodResult:
     reason: str | None = None  # why it gives no life
 
 
-@dataclass(frozen=True, eq=False)
+@public
 class Line:
     """A weld toe or root. The angle and sizes are medians over its points."""
 
@@ -70,7 +70,7 @@ class Line:
         return None if row is None else point_at(self.table, row)
 
 
-@dataclass(frozen=True, eq=False)
+@public
 class Weld:
     """The toes and the root of one weld. `near` is a point on it, by which settings find it again in a new mesh."""
 
@@ -143,7 +143,7 @@ class WeldSize:
     utilisation: float  # with the assessed leg
 
 
-@dataclass(frozen=True, eq=False)
+@public
 class Assessment:
     """Every weld and line of one model under one choice of settings."""
 

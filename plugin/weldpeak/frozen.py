@@ -1,7 +1,8 @@
 """Frozen data classes that cost next to nothing to define."""
 
+import copy
 import dataclasses
-from collections.abc import Callable
+import inspect
 from operator import attrgetter
 from typing import Any, NoReturn, TypeVar, dataclass_transform
 
@@ -12,8 +13,7 @@ Instance = TypeVar("Instance")
 def frozen(cls: type[Instance]) -> type[Instance]:
     """As `dataclass(frozen=True, eq=False)`, but with methods that all such classes share.
 
-    That compiles four for each class on every start, which is a fifth of a short run. Public classes need their own
-    `__init__`, for its signature.
+    That compiles four for each class on every start, which is a fifth of a short run.
     """
     cls.__doc__ = cls.__doc__ or cls.__name__  # or one is made up from a signature, which takes milliseconds
     dataclasses.dataclass(cls, init=False, repr=False, eq=False)
@@ -26,11 +26,25 @@ def frozen_value(cls: type[Instance]) -> type[Instance]:
     return _compared_by_fields(frozen(cls))
 
 
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(dataclasses.field,))
+def public(cls: type[Instance], kw_only: bool = False) -> type[Instance]:
+    """As `frozen`, for a class that users see: it has a signature, and they can derive frozen data classes from it."""
+    dataclasses.dataclass(cls, frozen=True, kw_only=kw_only, init=False, repr=False, eq=False)
+    return _with_methods(cls, __init__=_initialise, __repr__=_describe, __signature__=_SignatureOfFields())
+
+
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(dataclasses.field,))
 def public_value(cls: type[Instance]) -> type[Instance]:
-    """As `dataclass(frozen=True, kw_only=True)`, with an `__init__` of its own, which has a signature."""
-    dataclasses.dataclass(cls, frozen=True, kw_only=True, repr=False, eq=False)
-    return _compared_by_fields(_with_methods(cls, __repr__=_describe))
+    """Likewise for `dataclass(frozen=True, kw_only=True)`."""
+    return _compared_by_fields(public(cls, kw_only=True))
+
+
+class _SignatureOfFields:
+    """Made only when it is asked for, as by `help` or an editor."""
+
+    def __get__(self, instance: object, cls: type) -> inspect.Signature:
+        fields = [(field.name, field.type, copy.copy(field)) for field in dataclasses.fields(cls)]
+        return inspect.signature(dataclasses.make_dataclass(cls.__name__, fields))
 
 
 def _compared_by_fields(cls: type[Instance]) -> type[Instance]:
@@ -43,7 +57,7 @@ def _compared_by_fields(cls: type[Instance]) -> type[Instance]:
     return _with_methods(cls, __eq__=is_equal, __hash__=lambda self: hash(compared(self)))
 
 
-def _with_methods(cls: type[Instance], **methods: Callable[..., Any]) -> type[Instance]:
+def _with_methods(cls: type[Instance], **methods: object) -> type[Instance]:
     for name, method in methods.items():
         if name not in vars(cls):
             setattr(cls, name, method)
@@ -52,9 +66,9 @@ def _with_methods(cls: type[Instance], **methods: Callable[..., Any]) -> type[In
 
 def _initialise(self: Any, /, *positional: Any, **named: Any) -> None:
     fields = self.__dataclass_fields__
-    given = dict(zip(fields, positional, strict=False), **named) if positional else named
+    given = dict(zip(self.__match_args__, positional, strict=False), **named) if positional else named
     if len(given) < len(positional) + len(named):
-        raise TypeError(f"{type(self).__name__} takes each of {', '.join(fields)} once")
+        raise TypeError(f"{type(self).__name__} got too many arguments by position, or one twice")
     vars(self).update(given if list(given) == list(fields) else _completed(given, fields))
     if hasattr(self, "__post_init__"):
         self.__post_init__()

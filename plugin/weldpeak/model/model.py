@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Protocol
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from weldpeak.arrays import Bools, Floats, Ints, group_mean, numbered, positions
 from weldpeak.errors import SettingsError
 from weldpeak.files import Stamp
-from weldpeak.frozen import frozen, frozen_value
+from weldpeak.frozen import frozen, frozen_value, public
 from weldpeak.model.mesh import Mesh
 from weldpeak.model.shells import Shells
 from weldpeak.model.units import MILLIMETRE, Units
@@ -95,7 +95,7 @@ class Results(Protocol):
         """Which elements have plastic or creep strain."""
 
 
-@dataclass(frozen=True, eq=False)
+@public
 class Model:
     """A result file's content in mm and MPa, or in the file's own units while `units` is None."""
 

@@ -1,15 +1,14 @@
 """The table [curve] of the settings."""
 
-from dataclasses import dataclass
-
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.curves import Curve
+from weldpeak.frozen import frozen_value
 from weldpeak.settings import values
 from weldpeak.settings.declaration import option, validate
 from weldpeak.settings.values import LENGTH, POSITIVE, Between
 
 
-@dataclass(frozen=True)
+@frozen_value
 class CurveSettings:
     """A design curve of the user's, in ranges of the equivalent peak stress.
 

@@ -3,12 +3,11 @@
 import dataclasses
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Self
 
 from weldpeak.errors import SettingsError
-from weldpeak.frozen import public_value
+from weldpeak.frozen import frozen_value, public_value
 from weldpeak.readers import SUFFIXES
 from weldpeak.settings import values
 from weldpeak.settings.declaration import option, validate
@@ -168,7 +167,7 @@ class EventSettings(LoadSettings):
     repeats: float = option(Between(0), 1.0)
 
 
-@dataclass(frozen=True)
+@frozen_value
 class HarmonicLoad:
     """A load times `mean + amplitude * sin(x - phase)`, with the phase in degrees."""
 

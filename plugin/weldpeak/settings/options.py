@@ -2,14 +2,13 @@
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Self
 
 from weldpeak.errors import SettingsError
 from weldpeak.fatigue.codes import AIR, design_code
 from weldpeak.fatigue.curves import DESIGN_SURVIVAL
-from weldpeak.frozen import public_value
+from weldpeak.frozen import frozen_value, public_value
 from weldpeak.settings import loads, values
 from weldpeak.settings.declaration import option, options_of, same_as, validate
 from weldpeak.settings.groups import (
@@ -31,7 +30,7 @@ from weldpeak.settings.values import VECTOR, UnexpectedError
 _LONGEST_NAME = 100
 
 
-@dataclass(frozen=True)
+@frozen_value
 class LineSettings:
     """Choices for one line, or for all lines of a weld.
 
