@@ -48,7 +48,7 @@ DISTANCES = np.array([[*rule.distances, np.nan][:3] for rule in RULES])
 WEIGHTS = np.array([[*rule.weights, 0][:3] for rule in RULES])
 LARGEST = np.array([rule.largest_element for rule in RULES])
 _PRINCIPAL_WITHIN = np.radians(60)
-_DEPTHS, _DEPTH_WEIGHTS = np.polynomial.legendre.leggauss(10)
+_GAUSS_POINTS = 10  # through the thickness
 _INSIDE = 0.02  # of the thickness
 _PARALLEL = np.cos(np.radians(15))
 
@@ -190,7 +190,8 @@ class _Places:
     ) -> Floats:
         """(points, 3, sets, 3): the stress on the surface, and the membrane and bending stress below it."""
         depths, mirrors = self._depths(thickness, parities)
-        shares = np.append(0, (_DEPTHS + 1) / 2)
+        abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+        shares = np.append(0, (abscissae + 1) / 2)
         points = self.points[:, None] - (depths[:, None] * shares)[..., None] * self.normals[:, None]
         if model.mesh.is_plane:
             points[..., 2] = model.mesh.coordinates[0, 2]
@@ -202,8 +203,8 @@ class _Places:
             stress = np.einsum("nai,npij,nbj->npab", self.axes, tensors, self.axes)[..., [0, 1, 0], [0, 1, 1]]
             # The lever runs from 1 at the surface to -1 at the far side, which may be a mirror image.
             lever = 1 - np.where(mirror, 1, 2)[:, None] * shares[1:]
-            membrane = np.einsum("npc,p->nc", stress[:, 1:], _DEPTH_WEIGHTS / 2) * (mirror >= 0)[:, None]
-            bending = 3 * np.einsum("npc,np->nc", stress[:, 1:], lever * _DEPTH_WEIGHTS / 2) * (mirror <= 0)[:, None]
+            membrane = np.einsum("npc,p->nc", stress[:, 1:], weights / 2) * (mirror >= 0)[:, None]
+            bending = 3 * np.einsum("npc,np->nc", stress[:, 1:], lever * weights / 2) * (mirror <= 0)[:, None]
             found.append([stress[:, 0], membrane, bending])
         return np.transpose(found, (2, 1, 0, 3))
 
