@@ -14,7 +14,6 @@ from weldpeak.cli.parameters import file, result_argument, switch, text
 from weldpeak.cli.progress import show_progress
 from weldpeak.output.console import plain_console, print_in_full, print_on_one_screen
 from weldpeak.output.exports import WRITERS, check_exports, export
-from weldpeak.output.json import as_json
 
 _EXAMPLES = (
     "file.rst",
@@ -53,6 +52,8 @@ def assess(result: Path, save_settings: Path | None, verbose: bool, scheduler: s
             progress("Writing the results")
         export(assessment, targets)
     if json_to_console:
+        from weldpeak.output.json import as_json  # like the writers, only when it is asked for
+
         sys.stdout.write(as_json(assessment))
     else:
         (print_in_full if verbose else print_on_one_screen)(assessment, plain_console())

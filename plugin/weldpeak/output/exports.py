@@ -2,32 +2,25 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from weldpeak import files
 from weldpeak.assessment import Assessment
 from weldpeak.errors import OutputError
-from weldpeak.output.csv import write_csv
-from weldpeak.output.json import write_json
-from weldpeak.output.schedule import write_schedule
-from weldpeak.output.vtk import check_suffix, write_vtk
 from weldpeak.readers import SUFFIXES
-from weldpeak.settings.file import write_settings
+from weldpeak.settings.file import OUTPUT_KEYS, write_settings
+
+_VTK_SUFFIXES = ".vtp", ".vtu", ".vtk"
 
 
-def _write_report(assessment: Assessment, path: Path) -> None:
-    from weldpeak.output.report import write_report  # Matplotlib takes longer to load than a small run takes
+def _write(kind: str, assessment: Assessment, path: Path) -> None:
+    """By `write_csv` of the module `csv`, and so on. A run loads only those that it uses."""
+    module = import_module(f"weldpeak.output.{kind}")
+    getattr(module, f"write_{kind}")(assessment, path)
 
-    write_report(assessment, path)
 
-
-WRITERS: dict[str, Callable[[Assessment, Path], None]] = {
-    "json": write_json,
-    "csv": write_csv,
-    "vtk": write_vtk,
-    "report": _write_report,
-    "schedule": write_schedule,
-}
+WRITERS: dict[str, Callable[[Assessment, Path], None]] = {kind: partial(_write, kind) for kind in OUTPUT_KEYS}
 
 
 def check_exports(targets: Mapping[str, Path], inputs: Iterable[Path]) -> None:
@@ -36,11 +29,11 @@ def check_exports(targets: Mapping[str, Path], inputs: Iterable[Path]) -> None:
     for kind, path in targets.items():
         if path == Path("-"):
             raise OutputError(f"only JSON can go to standard output. Give the {kind} a file name.")
-        if kind == "vtk":
-            check_suffix(path)
-        elif kind == "schedule" and path.suffix.lower() != ".xlsx":
+        if kind == "vtk" and path.suffix.lower() not in _VTK_SUFFIXES:
+            raise OutputError(f"{path} is no VTK file name. End it in .vtp, .vtu or .vtk.")
+        if kind == "schedule" and path.suffix.lower() != ".xlsx":
             raise OutputError(f"{path} is no name for a workbook. End it in .xlsx.")
-        elif path.suffix.lower() in SUFFIXES:
+        if kind != "vtk" and path.suffix.lower() in SUFFIXES:
             raise OutputError(f"{path} is named like a result file, and could replace one. Choose another name.")
 
 

@@ -7,23 +7,16 @@ import numpy as np
 
 from weldpeak.arrays import Ints
 from weldpeak.assessment import Assessment
-from weldpeak.errors import OutputError
 from weldpeak.output.columns import method_columns
 from weldpeak.output.outline import Outline
 
 if TYPE_CHECKING:
     import pyvista
 
-_SUFFIXES = ".vtp", ".vtu", ".vtk"
 _COLUMNS = (
     *("line", "node", "position_mm", "eq_peak_mpa", "governing_mpa", "life_cycles", "median_life_cycles", "biaxiality"),
     *("raw_eq_peak_mpa", "opening_angle_deg", "element_size_mm", "thickness_mm", "tangent", "bisector"),
 )
-
-
-def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in _SUFFIXES:
-        raise OutputError(f"{path} is no VTK file name. End it in .vtp, .vtu or .vtk.")
 
 
 def segments(assessment: Assessment) -> Ints:
