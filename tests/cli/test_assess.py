@@ -2,6 +2,7 @@ import dataclasses
 import errno
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -172,6 +173,7 @@ def test_a_real_process_with_a_windows_code_page_loads_no_heavy_package(samples,
     assert b"Critical point" in done.stdout
     assert b"numpy" in imported
     assert not imported & {b"scipy", b"vtkmodules", b"pyvista", b"PySide6", b"ansys", b"matplotlib"}
+    assert not re.search(rb"weldpeak\.(output\.(json|csv|vtk)|fatigue\.growth\.cracks)\b", done.stderr)
 
 
 def test_a_model_without_a_weld_confirms_no_life(run, tmp_path):

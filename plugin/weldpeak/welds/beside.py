@@ -10,7 +10,6 @@ from weldpeak.model.tensors import weights_between
 from weldpeak.welds.flanks import Flanks, onto_surface
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.sections import Walkers, walk_for
-from weldpeak.welds.sizes import Sizes
 
 ACROSS, ALONG, SHEAR = range(3)  # the components of a plate's stress, relative to the toe
 
@@ -95,13 +94,18 @@ class Beside:
     stress: Floats
 
 
-def read_beside(model: Model, welds: Welds, sizes: Sizes, sets: tuple[int, ...], wanted: Bools) -> Beside:
-    """Without extrapolation, at 0.4 to 1 plate thicknesses from each of the `wanted` toes."""
+def read_beside(
+    model: Model, welds: Welds, plates: Ints, thickness: Floats, sets: tuple[int, ...], wanted: Bools
+) -> Beside:
+    """Without extrapolation, at 0.4 to 1 plate thicknesses from each of the `wanted` toes.
+
+    `plates` (stations,) index `Welds.flanks`, and `thickness` (stations,) is theirs in mm, or NaN.
+    """
     surface = welds.surface
     toes = np.flatnonzero(wanted)
-    flanks = rows(welds.flanks, sizes.flanks[toes, 0])
+    flanks = rows(welds.flanks, plates[toes])
     clear_of_elements = _CLEAR_ELEMENTS * flanks.depths
-    thickness = np.where(np.isnan(sizes.thickness[toes]), clear_of_elements, sizes.thickness[toes])
+    thickness = np.where(np.isnan(thickness[toes]), clear_of_elements, thickness[toes])
     distances = np.clip(clear_of_elements, _CLEAR_THICKNESSES * thickness, thickness)
     walkers = walkers_at(welds, toes, flanks)
     stops = walk_for(surface, walkers, distances[:, None] * _SHORTER_TRIES, welds.is_sharp)

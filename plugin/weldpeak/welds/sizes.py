@@ -26,6 +26,7 @@ _OPPOSITE_REACH = 0.9  # of the thickness: the search for a notch on the far sid
 # In choosing the plate of two flanks, these rank a skew far side after any parallel one, and no far side last.
 _SKEW_PENALTY = 1e6
 _UNMEASURED_MM = 1e30
+_EQUALLY_THICK = 1.001  # up to this ratio, only rounding tells two plates apart
 
 
 @frozen
@@ -82,13 +83,10 @@ def measure_sizes(welds: Welds, on_symmetry_plane: Bools) -> Sizes:
     station_edges = welds.stations.edges
     gauge = Gauge(welds.bonds, np.append(on_symmetry_plane, False))
 
-    # The plate is the thinner of an edge's two flanks. `plate` and `other` index `flanks` and `under`.
     under = gauge.plates(flanks)
-    rank = np.nan_to_num(under.thickness, nan=_UNMEASURED_MM) * np.where(under.parallel, 1, _SKEW_PENALTY)
-    plate = 2 * np.arange(edge_count) + rank.reshape(edge_count, 2).argmin(axis=1)
+    plate, two_sided = _choose_plates(welds, under)
     other = plate ^ 1
     thickness = under.thickness[plate]
-    two_sided = under.mirrored[plate] | _has_notch_opposite(welds, under.exits[plate], thickness)
 
     is_root = np.zeros(edge_count, bool)
     is_root[station_edges] = welds.is_root[welds.stations.lines, None]
@@ -160,6 +158,26 @@ class Gauge:
         mirrored = parallel & self.on_symmetry_plane[faces]
         modelled = margins + distances
         return _Plates(np.where(mirrored, 2 * modelled, modelled), parallel, mirrored, exits)
+
+
+def _choose_plates(welds: Welds, under: _Plates) -> tuple[Ints, Bools]:
+    """(edges,) each: which of its two flanks is the plate, as an index into `under`, and whether that is two-sided.
+
+    It is the thinner. Of equal ones it is the two-sided, which asks for the finer mesh.
+    """
+
+    def is_two_sided(flank: Ints) -> Bools:
+        return under.mirrored[flank] | _has_notch_opposite(welds, under.exits[flank], under.thickness[flank])
+
+    rank = np.nan_to_num(under.thickness, nan=_UNMEASURED_MM) * np.where(under.parallel, 1, _SKEW_PENALTY)
+    plate = np.arange(0, len(rank), 2) + rank.reshape(-1, 2).argmin(axis=1)
+    two_sided = is_two_sided(plate)
+    other = plate ^ 1
+    is_open = under.parallel[other] & (rank[other] < _EQUALLY_THICK * rank[plate]) & ~two_sided
+    if not is_open.any():
+        return plate, two_sided
+    takes_over = is_open & is_two_sided(other)
+    return np.where(takes_over, other, plate), two_sided | takes_over
 
 
 def _weld_sizes(welds: Welds, gauge: Gauge, plates: Flanks, weld_faces: Flanks) -> tuple[Floats, Floats]:

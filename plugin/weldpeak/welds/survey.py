@@ -171,7 +171,17 @@ class Survey(Geometry):
 
     @cached_property
     def _beside_on_solids(self) -> Beside:
-        return read_beside(self.model, self.welds, self.sizes, self.sets, ~self.is_root & ~self.is_shell)
+        is_toe = ~self.is_root & ~self.is_shell
+        return read_beside(self.model, self.welds, self.sizes.flanks[:, 0], self.sizes.thickness, self.sets, is_toe)
+
+    @cached_property
+    def beside_other_plate(self) -> Beside | None:
+        """At the bare corners of solids, whose second flank is a plate too. None if there are none."""
+        is_corner = self.fillets.is_bare & ~self.is_shell & ~self.is_hidden
+        if not is_corner.any():
+            return None
+        thickness = self.sizes.flank_thickness[:, 1]
+        return read_beside(self.model, self.welds, self.sizes.flanks[:, 1], thickness, self.sets, is_corner)
 
     def far_side(self, wanted: Bools) -> Floats:
         """(sets, stations, 3): as the stress `beside`, on the plate's other face at the `wanted` toes."""
