@@ -15,7 +15,7 @@ from weldpeak import kernels
 from weldpeak.model.boxes import pairs_within
 from weldpeak.model.shapes import Shape
 from weldpeak.output.json import as_json
-from weldpeak.welds import gaps
+from weldpeak.welds import curved_faces, gaps
 from weldpeak.welds.free_surface import free_surface
 from weldpeak.welds.sections import Walkers
 
@@ -76,8 +76,8 @@ def all_about(mesh):
     derived = "area_normals", "normals", "is_flat", "twins", "bodies", "volumes"
     exits, ends = Walkers.starting_at(surface, halves).cross(surface)
     return {name: getattr(surface, name) for name in stored + derived} | {
-        "tangents": surface.tangents(halves),
-        "end normals": surface.end_normals(halves),
+        "tangents": curved_faces.end_tangents(surface, halves),
+        "end normals": curved_faces.end_normals(surface, halves),
         "exits": exits,
         "ends of the walks": ends[exits >= 0],
         "across gaps": np.column_stack(gaps._look_across(surface, halves)),

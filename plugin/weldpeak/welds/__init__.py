@@ -14,6 +14,7 @@ The outside of the mesh:
 
 - `faces`: the element faces that belong to one element only.
 - `surface`: those faces, joined by half-edges; `free_surface` extracts it.
+- `face_planes` and `curved_faces`: the flat face through the corners, and the true one through all nodes.
 - `sections`: walks over the surface, in the section normal to a line.
 
 Finding sharp notches, in `sharp`:

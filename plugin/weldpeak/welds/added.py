@@ -23,6 +23,7 @@ from weldpeak.arrays import (
     unit,
 )
 from weldpeak.frozen import frozen
+from weldpeak.welds import curved_faces
 from weldpeak.welds.bare import BareJoints
 from weldpeak.welds.beads import ATTACHED_TOE, BASE_TOE, CORNER, Beads
 from weldpeak.welds.flanks import Flanks, onto_surface
@@ -213,7 +214,8 @@ class _Sections:
 def _heights(surface: Surface, points: Floats, normals: Floats, sizes: Floats) -> tuple[Ints, Floats, Floats]:
     """As `onto_surface`; and how far the curved face lies above each point, or 0 without one."""
     faces, on_faces = onto_surface(surface, points, normals, sizes)
-    return faces, on_faces, np.where(faces >= 0, dot(on_faces - points, normals) + surface.bulges(faces, on_faces), 0)
+    heights = dot(on_faces - points, normals) + curved_faces.bulges(surface, faces, on_faces)
+    return faces, on_faces, np.where(faces >= 0, heights, 0)
 
 
 @frozen

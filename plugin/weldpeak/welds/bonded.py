@@ -30,6 +30,7 @@ from weldpeak.arrays import (
     unit,
 )
 from weldpeak.frozen import frozen
+from weldpeak.welds import curved_faces
 from weldpeak.welds.bonds import Bonds, Tie
 from weldpeak.welds.edges import OVERLAP_DEG, Edges
 from weldpeak.welds.flanks import Flanks
@@ -70,7 +71,7 @@ def find_bonded_notches(bonds: Bonds, max_opening_deg: float) -> Welds:
         opposites=surface.twins[halves],
         nodes=np.column_stack([surface.origins[halves], surface.targets[halves]]),
         openings=np.column_stack([notches.openings] * 2),
-        tangents=surface.tangents(halves),
+        tangents=curved_faces.end_tangents(surface, halves),
         bisectors=np.stack([notches.bisectors] * 2, axis=1),
     )
     welds = lines_along(bonds, edges, interleaved(notches.first, notches.second), BONDED_BODIES)

@@ -6,9 +6,9 @@ from weldpeak.arrays import Bools, Floats, Ints
 from weldpeak.kernels.compiler import called, inlined
 from weldpeak.kernels.vectors import Vector, cross, dot, minus, plus, scaled, store, unit, vector
 from weldpeak.model.links import Links
+from weldpeak.welds.curved_faces import SHARP_CORNER
 from weldpeak.welds.gaps import FACING
 from weldpeak.welds.sections import IN_PLANE
-from weldpeak.welds.surface import SHARP_CORNER
 
 Faces = tuple[Floats, Ints, Ints]  # the points, corners and midside nodes of a `Surface`
 
@@ -57,7 +57,7 @@ def join_bodies(corners: Ints, parents: Ints, lowest_nodes: Ints) -> None:
 
 @called
 def tangents(faces: Faces, halves: Ints, found: Floats) -> None:
-    """As `Surface.tangents`."""
+    """As `curved_faces.end_tangents`."""
     for index, half in enumerate(halves):
         for end in range(2):
             store(found[index, end], _tangent(faces, half // 4, half % 4, end))
@@ -65,7 +65,7 @@ def tangents(faces: Faces, halves: Ints, found: Floats) -> None:
 
 @called
 def end_normals(faces: Faces, flat_normals: Floats, halves: Ints, found: Floats) -> None:
-    """As `Surface.end_normals`."""
+    """As `curved_faces.end_normals`."""
     for index, half in enumerate(halves):
         face = half // 4
         flat = vector(flat_normals[face])

@@ -7,6 +7,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, matches, perpendicular, unit
 from weldpeak.frozen import frozen
+from weldpeak.welds import curved_faces
 from weldpeak.welds.surface import Surface
 
 # Flanks that overlap by up to this angle (the meshes of a curved slit do) are a closed crack.
@@ -80,7 +81,7 @@ def surface_edges(surface: Surface, on_plane: Bools, among: Bools | None = None)
     halves = surface.edges.compress(is_kept)
     twins = surface.twins.take(halves)
 
-    twin_normals = surface.end_normals(twins)[:, ::-1]  # a twin runs the other way
+    twin_normals = curved_faces.end_normals(surface, twins)[:, ::-1]  # a twin runs the other way
     return edges_between(surface, halves, twins, twin_normals)
 
 
@@ -103,8 +104,8 @@ def edges_between(surface: Surface, halves: Ints, opposites: Ints, opposite_norm
         One for each of `halves`.
     """
     # In the section normal to the edge, angles count from the first flank (`across`) towards its normal.
-    tangents = surface.tangents(halves)
-    normals = unit(perpendicular(surface.end_normals(halves), tangents))
+    tangents = curved_faces.end_tangents(surface, halves)
+    normals = unit(perpendicular(curved_faces.end_normals(surface, halves), tangents))
     across = np.cross(normals, tangents)
     opposite_across = np.cross(tangents, opposite_normals)
     openings = np.degrees(np.arctan2(dot(opposite_across, normals), dot(opposite_across, across))) % 360
@@ -163,7 +164,7 @@ def halved_notches(surface: Surface, edges: Edges, on_plane: Bools, from_deg: fl
     is_notch &= ~np.isin(support_of_face[held_faces], curved_supports)
 
     flanks = np.where(first_on_plane, edges.opposites, edges.halves)[is_notch]
-    normals = surface.end_normals(flanks)
+    normals = curved_faces.end_normals(surface, flanks)
     plane_normals = surface.normals[surface.twins[flanks] // 4, None]
     mirrored_normals = normals - 2 * dot(normals, plane_normals)[..., None] * plane_normals
     return edges_between(surface, flanks, flanks, mirrored_normals)

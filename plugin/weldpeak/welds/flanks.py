@@ -4,6 +4,7 @@ import numpy as np
 
 from weldpeak.arrays import Floats, Ints, dot, norm, unit
 from weldpeak.frozen import frozen
+from weldpeak.welds import curved_faces
 from weldpeak.welds.sections import Walkers
 from weldpeak.welds.surface import Surface
 
@@ -52,7 +53,7 @@ class Flanks:
             starts=surface.starts(halves) + chords / 2,
             middles=surface.middles(halves),
             chords=chords,
-            normals=unit(surface.end_normals(halves).sum(axis=1)),
+            normals=unit(curved_faces.end_normals(surface, halves).sum(axis=1)),
             across=surface.across(halves),
             depths=surface.depths(halves),
         )
@@ -65,9 +66,9 @@ class Flanks:
             faces=faces,
             halves=np.full(len(faces), -1),
             starts=starts,
-            middles=starts + surface.bulges(faces, starts)[:, None] * flat_normals,
+            middles=starts + curved_faces.bulges(surface, faces, starts)[:, None] * flat_normals,
             chords=chords,
-            normals=surface.normals_at(faces, starts),
+            normals=curved_faces.normals_at(surface, faces, starts),
             across=unit(np.cross(flat_normals, chords)),
             depths=np.sqrt(norm(surface.area_normals[faces]) * np.where(surface.corner_counts[faces] == 3, 2, 1)),
         )

@@ -13,6 +13,7 @@ from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_argmin, norm,
 from weldpeak.cores import in_parts
 from weldpeak.kernels import Kernel, either
 from weldpeak.model.boxes import pairs_within
+from weldpeak.welds import curved_faces
 from weldpeak.welds.chains import chain
 from weldpeak.welds.edges import Edges, edges_between
 from weldpeak.welds.sections import Walkers
@@ -52,7 +53,7 @@ def find_gaps(surface: Surface, candidates: Edges) -> tuple[Edges, Bools]:
     halves = halves[is_corner]
     far_halves = far_halves[is_corner]
     widths = widths[is_corner]
-    far_normals = surface.end_normals(far_halves).mean(axis=1, keepdims=True)
+    far_normals = curved_faces.end_normals(surface, far_halves).mean(axis=1, keepdims=True)
     corners = edges_between(surface, halves, far_halves, far_normals)
 
     in_blunt_end = flags(np.concatenate([halves, crossed[is_corner].ravel()]), len(surface.twins))

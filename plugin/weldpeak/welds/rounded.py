@@ -10,6 +10,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, group_mean, norm, perpendicular, rows, unit
 from weldpeak.frozen import frozen
+from weldpeak.welds import curved_faces
 from weldpeak.welds.bonds import Bonds
 from weldpeak.welds.edges import Edges
 from weldpeak.welds.flanks import Flanks
@@ -125,11 +126,13 @@ class _Arcs:
         has_crossed = (ends.halves >= 0) & np.all(stops.faces >= 0, axis=1)
         faces = stops.faces.ravel()
         on_faces = np.nan_to_num(stops.points).reshape(-1, 3)
-        curved = on_faces + surface.bulges(faces, on_faces)[:, None] * surface.normals[faces]
+        curved = on_faces + curved_faces.bulges(surface, faces, on_faces)[:, None] * surface.normals[faces]
         middle, last, bottoms = curved.reshape(-1, 3, 3).swapaxes(0, 1)
         centres, radii = _circles(surface.middles(halves), middle, last)
 
-        flank_normals = (unit(surface.end_normals(surface.twins[one]).sum(axis=1)) for one in (halves, ends.halves))
+        flank_normals = (
+            unit(curved_faces.end_normals(surface, surface.twins[one]).sum(axis=1)) for one in (halves, ends.halves)
+        )
         between_flanks = np.degrees(np.arccos(np.clip(dot(*flank_normals), -1, 1)))
         # Against a plane of symmetry the angle between the normals is 90 degrees more than the half arc turns.
         of_whole = np.where(is_mirrored, 2 * (90 - between_flanks), between_flanks)
@@ -145,7 +148,7 @@ class _Arcs:
             opposites=opposites,
             nodes=np.column_stack([surface.origins[self.halves], surface.targets[self.halves]]),
             openings=np.column_stack([self.openings] * 2),
-            tangents=surface.tangents(self.halves),
+            tangents=curved_faces.end_tangents(surface, self.halves),
             bisectors=np.stack([self.bisectors] * 2, axis=1),
         )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from weldpeak.arrays import Bools, Floats, Ints, components, dot, flags, group_max, norm
 from weldpeak.frozen import frozen
+from weldpeak.welds import curved_faces
 from weldpeak.welds.surface import Surface
 
 _SMOOTH_DEG = 38.0  # between two flat faces without midside nodes: a tube of ten sides is one sheet
@@ -42,7 +43,9 @@ class Sheets:
         is_smooth = cosines > np.cos(np.radians(_SMOOTH_DEG))
         has_shape = surface.midsides.max(axis=1) >= 0
         doubtful = np.flatnonzero((cosines < np.cos(np.radians(_KINK_DEG))) & (cosines > 0) & has_shape[first])
-        true_cosines = dot(surface.end_normals(halves[doubtful]), surface.end_normals(twins[doubtful])[:, ::-1])
+        normals = curved_faces.end_normals(surface, halves[doubtful])
+        twin_normals = curved_faces.end_normals(surface, twins[doubtful])[:, ::-1]
+        true_cosines = dot(normals, twin_normals)
         is_smooth[doubtful] = true_cosines.max(axis=1) > np.cos(np.radians(_KINK_DEG))
         if marks is not None:
             is_smooth &= marks[first] == marks[second]

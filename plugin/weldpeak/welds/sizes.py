@@ -9,6 +9,7 @@ import numpy as np
 from weldpeak.arrays import Bools, Floats, Ints, dot, flags, group_min, norm, perpendicular, rows, unit
 from weldpeak.frozen import frozen
 from weldpeak.model.boxes import pairs_within
+from weldpeak.welds import curved_faces
 from weldpeak.welds.bonds import Bonds
 from weldpeak.welds.edges import element_sizes
 from weldpeak.welds.flanks import Flanks
@@ -111,7 +112,7 @@ def measure_sizes(welds: Welds, on_symmetry_plane: Bools) -> Sizes:
     station_flanks = np.column_stack([plate, other])[leaving_edges]
     return Sizes(
         thickness=least_at_stations(thickness),
-        two_sided=two_sided[station_edges].any(axis=1),
+        two_sided=two_sided[station_edges[:, 0]] | two_sided[leaving_edges],
         leg=least_at_stations(leg),
         attachment=least_at_stations(attachment),
         root_length=least_at_stations(root_length),
@@ -154,7 +155,7 @@ class Gauge:
 
         parallel = (faces >= 0) & (dot(surface.normals[faces], inward) > _PARALLEL)
         # Rays meet flat faces, but the wall of a tube ends at the curved ones.
-        distances[parallel] += surface.bulges(faces[parallel], exits[parallel])
+        distances[parallel] += curved_faces.bulges(surface, faces[parallel], exits[parallel])
         mirrored = parallel & self.on_symmetry_plane[faces]
         modelled = margins + distances
         return _Plates(np.where(mirrored, 2 * modelled, modelled), parallel, mirrored, exits)

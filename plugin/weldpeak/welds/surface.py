@@ -31,18 +31,14 @@ from weldpeak.frozen import frozen
 from weldpeak.kernels import Kernel, NoKernelError, either
 from weldpeak.model.links import Links
 from weldpeak.model.rays import RayCaster
-from weldpeak.welds.face_planes import FLAT, Planes
+from weldpeak.welds.face_planes import Planes
 
-# Below this sine of a face's corner angle, its two edges there do not define a plane well.
-SHARP_CORNER = 0.1
 # A face within this angle of another lies against it, across a closed crack, and has no material between them.
 _TOUCHING_DEG = 3
 _LEAST_VOLUME = 1e-4  # of area^1.5: a closed crack inside a body encloses no more than rounding
 
 _PAIR = Kernel(f"{__package__}.edge_kernels", "pair_plain_edges", uses=("model/links.py",))
 _JOIN_BODIES = Kernel(f"{__package__}.edge_kernels", "join_bodies")
-_END_NORMALS = Kernel(f"{__package__}.edge_kernels", "end_normals")
-_TANGENTS = Kernel(f"{__package__}.edge_kernels", "tangents")
 
 
 @frozen
@@ -304,127 +300,6 @@ class Surface:
         to_middle = self.middles(halves) - self.starts(halves)
         by_the_middle = norm(to_middle) + norm(chords - to_middle)
         return (4 * by_the_middle - norm(chords)) / 3
-
-    def tangents(self, halves: Ints) -> Floats:
-        """Give the direction of the circle through each half-edge's three nodes, at both its ends.
-
-        With c the chord, and p the chord of the half at that end, the tangent lies along p |c|^2 - c |p|^2.
-        (Inversion about the end turns the circle into a straight line parallel to the tangent.)
-
-        Parameters
-        ----------
-        halves : (n,) int
-
-        Returns
-        -------
-        (n, 2, 3) float
-            Unit vectors at the start and at the end, both in the direction of the half-edge.
-        """
-        return either(self._tangents_by_kernel, self._tangents, self.is_large)(halves)
-
-    def _tangents_by_kernel(self, halves: Ints) -> Floats:
-        tangents = np.empty((len(halves), 2, 3))
-        _TANGENTS((self.points, self.corners, self.midsides), halves.astype(np.int64), tangents)
-        return tangents
-
-    def _tangents(self, halves: Ints) -> Floats:
-        chords = self.chords(halves)
-        to_middle = self.middles(halves) - self.starts(halves)
-        parts = np.stack([to_middle, chords - to_middle], axis=1)
-        chords = chords[:, None]
-        return unit(parts * dot(chords, chords)[..., None] - chords * dot(parts, parts)[..., None])
-
-    def end_normals(self, halves: Ints) -> Floats:
-        """Give the normal of the curved face at both ends of each half-edge.
-
-        Parameters
-        ----------
-        halves : (n,) int
-
-        Returns
-        -------
-        (n, 2, 3) float
-            Outward unit normals at the start and at the end. At a very acute or obtuse corner, the flat face's.
-        """
-        return either(self._end_normals_by_kernel, self._end_normals, self.is_large)(halves)
-
-    def _end_normals_by_kernel(self, halves: Ints) -> Floats:
-        normals = np.empty((len(halves), 2, 3))
-        _END_NORMALS((self.points, self.corners, self.midsides), self.normals, halves.astype(np.int64), normals)
-        return normals
-
-    def _end_normals(self, halves: Ints) -> Floats:
-        own = self.tangents(halves)
-        previous = self.tangents(self.following(halves, -1))
-        following = self.tangents(self.following(halves))
-        arriving = np.stack([previous[:, 1], own[:, 1]], axis=1)
-        leaving = np.stack([own[:, 0], following[:, 0]], axis=1)
-        curved = np.cross(arriving, leaving)
-        flat = self.normals.take(halves // 4, 0)[:, None]
-        is_well_defined = dot(curved, flat)[..., None] > SHARP_CORNER
-        return np.where(is_well_defined, unit(curved), flat)
-
-    def bulges(self, faces: Ints, points: Floats) -> Floats:
-        """Measure how far curved faces lie outside the flat ones through their corners.
-
-        Parameters
-        ----------
-        faces : (n,) int
-        points : (n, 3) float
-            One on each flat face, in mm.
-
-        Returns
-        -------
-        (n,) float
-            In mm along the outward normal; negative where the face is hollow.
-        """
-        to_plane = dot(self.starts(4 * faces) - points, self.normals.take(faces, 0))
-        is_off_face = np.abs(to_plane) > FLAT * np.sqrt(norm(self.area_normals.take(faces, 0)))
-        fitted = np.flatnonzero(is_off_face | ~self.is_flat[faces])
-        height_and_slopes, _ = self._curved(faces[fitted], points[fitted])
-        bulges = np.zeros(len(faces))
-        bulges[fitted] = height_and_slopes[:, 0]
-        return bulges
-
-    def normals_at(self, faces: Ints, points: Floats) -> Floats:
-        """Give the normals of curved faces above points on the flat ones through their corners.
-
-        Parameters
-        ----------
-        faces : (n,) int
-        points : (n, 3) float
-            One on each flat face, in mm.
-
-        Returns
-        -------
-        (n, 3) float
-            Outward unit normals.
-        """
-        height_and_slopes, axes = self._curved(faces, points)
-        gradients = np.einsum("na,anx->nx", height_and_slopes[:, 1:], axes)
-        return unit(self.normals[faces] - gradients)
-
-    def _curved(self, faces: Ints, points: Floats) -> tuple[Floats, Floats]:
-        """Fit a quadratic, by least squares, to the heights of each face's nodes above a point.
-
-        Returns (n, 3): its height at the point and its slopes along two axes; and (2, n, 3): those axes.
-        """
-        first_halves = 4 * faces
-        all_halves = (first_halves[:, None] + np.arange(4)).ravel()
-        corners = self.points.take(self.corners.take(faces, 0), 0)
-        middles = self.middles(all_halves).reshape(-1, 4, 3)
-        offsets = np.hstack([corners, middles]) - points[:, None]
-        heights = dot(offsets, self.normals[faces, None])
-        axes = np.array([unit(self.chords(first_halves)), self.across(first_halves)])
-
-        face_sizes = np.sqrt(norm(self.area_normals[faces]))
-        is_curved = np.abs(heights).max(axis=1, initial=0) > FLAT * face_sizes
-        x, y = dot(offsets[is_curved], axes[:, is_curved, None])
-        monomials = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
-        fit = np.linalg.pinv(monomials)
-        height_and_slopes = np.zeros((len(faces), 3))
-        height_and_slopes[is_curved] = dot(fit[:, :3], heights[is_curved, None])
-        return height_and_slopes, axes
 
     def depths(self, halves: Ints) -> Floats:
         """Measure how far each face reaches from its half-edge.

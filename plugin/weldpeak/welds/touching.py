@@ -7,6 +7,7 @@ from weldpeak.frozen import frozen
 from weldpeak.model.boxes import BoxTree
 from weldpeak.model.elements import element
 from weldpeak.model.shapes import Shape
+from weldpeak.welds import curved_faces
 from weldpeak.welds.sheets import Sheets
 from weldpeak.welds.surface import Surface
 
@@ -61,7 +62,7 @@ def opposite(sheets: Sheets, faces: Ints, points: Floats) -> Opposite:
     gaps = np.where(found, lifts - distances, np.nan)
     for side, at in (faces, points), (others, hits):
         curved = np.flatnonzero(found & ~surface.is_flat[side])
-        gaps[curved] -= surface.bulges(side[curved], at[curved])
+        gaps[curved] -= curved_faces.bulges(surface, side[curved], at[curved])
     tolerances = _TOUCHING * np.minimum(sizes, sheets.element_sizes[sheets.of_face[others]])
     tolerances += 2 * (sheets.sagittas[faces] + sheets.sagittas[others])
     return Opposite(np.where(found, others, -1), hits, gaps, tolerances)

@@ -13,6 +13,7 @@ from weldpeak.model.model import Model
 from weldpeak.model.sampling import Sampler
 from weldpeak.model.shapes import Shape
 from weldpeak.model.tensors import as_matrices
+from weldpeak.welds import curved_faces
 from weldpeak.welds.beside import walkers_at
 from weldpeak.welds.lines import Welds
 from weldpeak.welds.plate_edges import NARROW_FLANK, flank_width
@@ -180,8 +181,8 @@ class _Places:
         self.welds = welds
         self.beside = beside
         surface = welds.surface
-        self.normals = surface.normals_at(faces, points)
-        self.points = points + surface.bulges(faces, points)[:, None] * surface.normals[faces]
+        self.normals = curved_faces.normals_at(surface, faces, points)
+        self.points = points + curved_faces.bulges(surface, faces, points)[:, None] * surface.normals[faces]
         across = unit(np.cross(self.normals, tangents))
         self.axes = np.stack([across, np.cross(across, self.normals)], axis=1)
 
@@ -216,7 +217,7 @@ class _Places:
         starts = self.points + self.beside + margins[:, None] * inward
         faces, distances = surface.rays.exits(starts, inward)
         hit = faces >= 0
-        distances[hit] += surface.bulges(faces[hit], (starts + distances[:, None] * inward)[hit])
+        distances[hit] += curved_faces.bulges(surface, faces[hit], (starts + distances[:, None] * inward)[hit])
         # At the end of a line the ray runs along a side face, and may graze it.
         distances[dot(surface.normals[faces], inward) < _PARALLEL] = np.nan
         halved = margins + distances < 0.75 * thickness
