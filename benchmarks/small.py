@@ -14,7 +14,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for original in SAMPLE, *map(Path, sys.argv[1:]):
             path = Path(shutil.copyfile(original, Path(folder, original.name)))  # the peer opens it for writing
-            psm, default, other = measure([assess(path, "--method", "psm"), assess(path), peer(path)], rounds=15)
+            psm, default, other = measure([assess(path, "--method", "psm"), assess(path), peer(path)], rounds=31)
             report(f"{path.name}, psm", psm, other)
             report(f"{path.name}, default", default, other)
     commands = [assess(SAMPLE, "--method", "crack-growth"), assess(SAMPLE, *TREATED), assess(SAMPLE)]
