@@ -1,3 +1,5 @@
+import os
+import sys
 from pathlib import Path
 
 import jinja2
@@ -6,6 +8,9 @@ from benchmarks.validation import drawn, intensities, lives, local, plates, shel
 
 HERE = Path(__file__).parent
 DOCS = HERE.parents[1] / "docs"
+
+if not os.environ.get("WELDPEAK_TEST_DATA"):
+    sys.exit("Set WELDPEAK_TEST_DATA to the folder of the external files: see docs/project/development.md.")
 
 environment = jinja2.Environment(
     loader=jinja2.FileSystemLoader(HERE), undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True

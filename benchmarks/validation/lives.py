@@ -67,4 +67,4 @@ def plot(tests: list[Test], path: Path) -> str:
     axes.grid(color=RULE)
     figure.legend(loc="outside right upper", frameon=False, title="open: run-out")
     figure.savefig(path, metadata={"Software": None})
-    return f"![Predicted against tested lives](images/{path.name})"
+    return f"![Predicted against tested lives](../images/{path.name})"
