@@ -46,7 +46,7 @@ class _Commands(click.Group):
 
             similar = "".join(f" Did you mean '{name}'?" for name in get_close_matches(cmd_name, _MODULES, 1))
             ctx.fail(f"No such command {cmd_name!r}.{similar}")
-        # Every command needs it. From within nested imports it loads a tenth slower, as Python's stack keeps regrowing.
+        # Every command needs it. Loaded from nested imports, it makes Python remap its stack hundreds of times.
         import_module("numpy")
         return getattr(import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_"))
 

@@ -105,6 +105,11 @@ def bulges(surface: Surface, faces: Ints, points: Floats) -> Floats:
     return bulges
 
 
+def points_above(surface: Surface, faces: Ints, points: Floats) -> Floats:
+    """(n, 3) in mm: where the curved `faces` (n,) lie above these `points` (n, 3) on the flat ones."""
+    return points + bulges(surface, faces, points)[:, None] * surface.normals[faces]
+
+
 def normals_at(surface: Surface, faces: Ints, points: Floats) -> Floats:
     """Give the normals of curved faces above points on the flat ones through their corners.
 

@@ -61,15 +61,14 @@ class Flanks:
     @classmethod
     def within(cls, surface: Surface, faces: Ints, starts: Floats, chords: Floats) -> "Flanks":
         """Those that start inside `faces` (n,). The other arguments are as the attributes."""
-        flat_normals = surface.normals[faces]
         return cls(
             faces=faces,
             halves=np.full(len(faces), -1),
             starts=starts,
-            middles=starts + curved_faces.bulges(surface, faces, starts)[:, None] * flat_normals,
+            middles=curved_faces.points_above(surface, faces, starts),
             chords=chords,
             normals=curved_faces.normals_at(surface, faces, starts),
-            across=unit(np.cross(flat_normals, chords)),
+            across=unit(np.cross(surface.normals[faces], chords)),
             depths=np.sqrt(norm(surface.area_normals[faces]) * np.where(surface.corner_counts[faces] == 3, 2, 1)),
         )
 

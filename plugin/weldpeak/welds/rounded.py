@@ -126,7 +126,7 @@ class _Arcs:
         has_crossed = (ends.halves >= 0) & np.all(stops.faces >= 0, axis=1)
         faces = stops.faces.ravel()
         on_faces = np.nan_to_num(stops.points).reshape(-1, 3)
-        curved = on_faces + curved_faces.bulges(surface, faces, on_faces)[:, None] * surface.normals[faces]
+        curved = curved_faces.points_above(surface, faces, on_faces)
         middle, last, bottoms = curved.reshape(-1, 3, 3).swapaxes(0, 1)
         centres, radii = _circles(surface.middles(halves), middle, last)
 

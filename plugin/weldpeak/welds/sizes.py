@@ -174,10 +174,10 @@ def _choose_plates(welds: Welds, under: _Plates) -> tuple[Ints, Bools]:
     plate = np.arange(0, len(rank), 2) + rank.reshape(-1, 2).argmin(axis=1)
     two_sided = is_two_sided(plate)
     other = plate ^ 1
-    is_open = under.parallel[other] & (rank[other] < _EQUALLY_THICK * rank[plate]) & ~two_sided
-    if not is_open.any():
+    may_take_over = under.parallel[other] & (rank[other] < _EQUALLY_THICK * rank[plate]) & ~two_sided
+    if not may_take_over.any():
         return plate, two_sided
-    takes_over = is_open & is_two_sided(other)
+    takes_over = may_take_over & is_two_sided(other)
     return np.where(takes_over, other, plate), two_sided | takes_over
 
 

@@ -182,7 +182,7 @@ class _Places:
         self.beside = beside
         surface = welds.surface
         self.normals = curved_faces.normals_at(surface, faces, points)
-        self.points = points + curved_faces.bulges(surface, faces, points)[:, None] * surface.normals[faces]
+        self.points = curved_faces.points_above(surface, faces, points)
         across = unit(np.cross(self.normals, tangents))
         self.axes = np.stack([across, np.cross(across, self.normals)], axis=1)
 
